@@ -87,13 +87,20 @@ def test_normalisation_and_extreme_points(F):
         ([[1, 2], [1, 2]], [5, 7]),
         ([[1, 1], [2, 3]], [5, 7]),
         ([[1, 0], [1, 2]], [5, 7]),
+        ([[1e-9, 0], [0, 2]], [5, 7]),
     ],
-    ids=["regular", "singular", "negative", "parallel"],
+    ids=["regular", "singular", "negative", "parallel", "vanishing"],
 )
 def test_intercepts(extremes, expected):
     assert normalization.intercepts(np.array(extremes, float), np.array([5.0, 7.0])) == pytest.approx(
         expected
     )
+
+
+@pytest.mark.parametrize(("size", "ranges"), [(1, [1e10, 3]), (1e-9, [4e-9, 3e-9]), (1e9, [4e9, 1e19])])
+def test_a_sound_plane_is_used_whatever_the_ranges(size, ranges):
+    extremes = size * np.array([[1.0, 2], [3, 0]])
+    assert normalization.intercepts(extremes, np.array(ranges, float)) / size == pytest.approx([3, 3])
 
 
 @clouds()

@@ -64,8 +64,9 @@ def plane_through(points: Floats) -> Floats | None:
 
 
 def intercepts(extremes: Floats, fallback: Floats) -> Floats:
-    """Where the plane through the translated `extremes` meets the axes, or else `fallback`."""
+    """Where the plane through the translated `extremes` meets the axes, or else `fallback`, the ranges."""
     normal = plane_through(extremes)
-    if normal is None or not ((normal * fallback > 1e-12) & (normal * fallback < 1 / FLOOR)).all():
+    if normal is None or not (normal * fallback > 1e-12).all():
         return fallback
-    return 1 / normal
+    # One far outlier can make a range huge, so an intercept is not too small just for being far below it.
+    return 1 / normal if (normal * np.minimum(fallback, 1) < 1 / FLOOR).all() else fallback
