@@ -12,7 +12,7 @@ from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.compiled import kernel, leaf
 from twoarch_cli.operators.lanes import WIDTH, load, store
 from twoarch_cli.operators.pairwise import SQUARED, all_pairs, measure_others, remove, tiled
-from twoarch_cli.operators.scans import argmin, find, least, pop_least
+from twoarch_cli.operators.scans import argmin, find, least, pop_least, precedes
 
 
 def truncate_by_nearest(F: Floats, size: int, kind: int = SQUARED) -> Indices:
@@ -43,6 +43,7 @@ def _truncate_by_nearest(kind: int, F: Floats, size: int) -> Floats:
     nearest = np.empty(len(F))
     for i in range(len(F)):
         nearest[i] = least(distances[i])
+    beginnings = np.full((3, len(F)), -math.inf)  # lower bounds too, or many copies would cost cubic time
     left = len(F)
     while left > size:
         victim = argmin(nearest)
@@ -50,14 +51,20 @@ def _truncate_by_nearest(kind: int, F: Floats, size: int) -> Floats:
         nearest[victim] = _least_remaining(distances[victim], gone, row)
         if nearest[victim] > bound:
             continue
+        _note_beginning(row, bound, beginnings, victim)
         rival = victim
         while find(nearest[rival + 1 :], bound) >= 0:
             rival += 1 + find(nearest[rival + 1 :], bound)
-            if _differ(F[rival], F[victim]):
-                nearest[rival] = _least_remaining(distances[rival], gone, other_row)
-                if nearest[rival] == bound:
-                    _least_remaining(distances[victim], gone, row)
-                    victim = rival if _sorts_before(other_row, row) else victim
+            if precedes(beginnings, victim, rival) or not _differ(F[rival], F[victim]):
+                continue
+            nearest[rival] = _least_remaining(distances[rival], gone, row)
+            _note_beginning(row, nearest[rival], beginnings, rival)
+            if precedes(beginnings, rival, victim):
+                victim = rival
+            elif not precedes(beginnings, victim, rival):
+                _least_remaining(distances[victim], gone, row)
+                _least_remaining(distances[rival], gone, other_row)
+                victim = rival if _sorts_before(other_row, row) else victim
         gone[victim] = nearest[victim] = math.nan
         left -= 1
     return nearest
@@ -69,6 +76,16 @@ def _least_remaining(distances: Floats, gone: Floats, row: Floats) -> float:
     for first in range(0, len(row), WIDTH):
         store(row, first, load(distances, first) + load(gone, first))
     return least(row)
+
+
+@leaf
+def _note_beginning(row: Floats, nearest: float, beginnings: Floats, i: int) -> None:
+    """How `row` begins when sorted: its least value, minus how often that occurs, and the next. Uses it up."""
+    copies = 0
+    for j in range(len(row)):
+        copies += row[j] == nearest
+        row[j] = math.nan if row[j] == nearest else row[j]
+    beginnings[0, i], beginnings[1, i], beginnings[2, i] = nearest, -copies, least(row)
 
 
 @leaf
