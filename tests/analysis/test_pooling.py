@@ -107,6 +107,21 @@ def test_an_import_of_an_own_problem_has_its_row_and_signs(plant, name, records,
     assert "Imported values of The plant count as maximised in objective 2." in words("algo=theirs")
 
 
+def test_an_import_whose_objectives_are_in_another_order_is_not_scored(plant, folder, twoarch, tmp_path):
+    (tmp_path / "swapped.csv").write_text("b,a\n4.0,3.0\n")
+    line = "import swapped.csv algo=theirs problem=plant m=2"
+    assert "where the order is a, b" in twoarch(line).err
+    assert twoarch(line, "out=apart").status == 0
+    outcome = twoarch("report outputs/default apart")
+    assert (outcome.status, outcome.out) == (2, "") and "where the order is a, b" in outcome.err
+    assert twoarch(line, "columns=a,b").status == 0
+
+
+def test_an_import_with_a_parameter_that_the_problem_lacks_has_its_own_row(plant, records):
+    plant("problem=plant", "problem.E=2", "problem.lenght=2")
+    assert len(names(records(), "problem")) == 3
+
+
 def test_an_import_with_other_signs_has_its_own_row(plant, records):
     plant("problem=plant", "problem.E=2", "maximize=1")
     assert names(records(), "problem") == ["Plant (E=1)", "Plant (E=2)", "Plant (E=2, maximised=1)"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from twoarch_cli.analysis.headings import check_order
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.experiment.cell import Cell
@@ -61,20 +62,37 @@ def _adopt_imports(sources: list[Source]) -> None:
 
     Before any selection, or an import would be minimised whenever it is shown without the problem's own runs.
     """
-    ours = [s.cell for s in sorted(sources, key=lambda s: -s.time) if not s.cell.origin]
-    own = [cell for cell in ours if cell.about.get("own_problem")]
+    cells = [source.cell for source in sorted(sources, key=lambda source: -source.time)]
     for source in sources:
         cell = source.cell
         if not (cell.origin and cell.about.get("own_problem")):
             continue
-        alike = [other for other in own if other.m == cell.m]
-        found = [other for other in alike if other.problem.lower() == cell.problem.lower()] or [
-            other for other in alike if other.about.get("problem_label", "").lower() == cell.problem.lower()
-        ]
-        if found:
-            about = {key: found[0].about[key] for key in ("objectives", "maximize") if key in found[0].about}
-            label = {"problem_label": found[0].about.get("problem_label", found[0].problem)}
-            source.cell = replace(cell, problem=found[0].problem, about=about | cell.about | label)
+        remedy = "delete that folder, and import again with columns= in that order"
+        check_import_order(cell, cells, f"the import in {source.copies[0].path}", remedy)
+        for own in [other for other in _namesakes(cell, cells) if not other.origin][:1]:
+            signs = {key: own.about[key] for key in ("maximize",) if key in own.about}
+            names = {key: own.about[key] for key in ("objectives",) if key in own.about}
+            names["problem_label"] = own.about.get("problem_label", own.problem)
+            source.cell = replace(cell, problem=own.problem, about=signs | cell.about | names)
+
+
+def check_import_order(imported: Cell, cells: list[Cell], subject: str, remedy: str) -> None:
+    """Its headings must fit some runs of the user's own on that problem, or else all other imports of it."""
+    namesakes = _namesakes(imported, cells)
+    own = [cell for cell in namesakes if not cell.origin]
+    found = imported.about.get("objectives", [])
+    if not any(cell.about.get("objectives") == found for cell in own):
+        for other in own[:1] or namesakes:
+            check_order(found, other.about.get("objectives", []), subject, remedy)
+
+
+def _namesakes(imported: Cell, cells: list[Cell]) -> list[Cell]:
+    """The cells on the user's problem that an import names: by its name, and then by its label."""
+    name = imported.problem.lower()
+    alike = [cell for cell in cells if cell.about.get("own_problem") and cell.m == imported.m]
+    return [cell for cell in alike if cell.problem.lower() == name] + [
+        cell for cell in alike if cell.about.get("problem_label", "").lower() == name
+    ]
 
 
 def _hint(folder: Path) -> str:

@@ -144,7 +144,8 @@ def _same_instance(a: Cell, b: Cell) -> bool:
 def _could_be(imported: Cell, ours: Cell) -> bool:
     stated = imported.problem_params
     sized = stated.get("n_var") is None or _variables(ours) in (None, stated["n_var"])
-    return sized and _agree(stated, _parameters(ours))
+    known = ours.origin or stated.keys() <= {"n_var", *_parameters(ours)}  # else misspelt, or another problem
+    return bool(known) and sized and _agree(stated, _parameters(ours))
 
 
 def _agree(a: Mapping[str, Any], b: Mapping[str, Any]) -> bool:

@@ -90,7 +90,9 @@ def read_front(path: str, rows: list[Row]) -> Floats:
 
     if len({(row.cell.problem, row.cell.m) for row in rows}) > 1:
         raise InputError("metric.front is the front of one instance: choose that with problem= and m=.")
-    return read_points(Path(path).expanduser(), rows[0].cell.m)
+    cell = rows[0].cell
+    names = problem.objectives if (problem := build_problem(cell)) else cell.about.get("objectives", [])
+    return read_points(Path(path).expanduser(), cell.m, names)
 
 
 @cache

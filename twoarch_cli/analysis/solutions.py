@@ -43,7 +43,8 @@ def only_cell(grid: Grid) -> tuple[Row, Source]:
 def pooled(row: Row, source: Source, seeds: list[int], skipped: list[str]) -> Solutions:
     """The solutions that none from these runs dominates; from all runs if there are no `seeds`.
 
-    Each comes once, but different variables with equal objectives are different solutions.
+    Each comes once, but different variables with equal objectives are different solutions. A single seed's
+    run stays whole, since its copies count in some metrics.
     """
     results = _results(source, seeds, skipped)
     if not results[0].F.shape[1]:
@@ -58,7 +59,9 @@ def pooled(row: Row, source: Source, seeds: list[int], skipped: list[str]) -> So
     about = {"objectives": problem.objectives, "variables": problem.variables} if problem else {}
     about |= row.cell.about
     best = moocore.is_nondominated(np.where(about.get("maximize", False), -F, F), keep_weakly=True)
-    rows = np.flatnonzero(best)[np.unique(np.hstack([F, X])[best], axis=0, return_index=True)[1]]
+    rows = np.flatnonzero(best)
+    if len(seeds) != 1:
+        rows = rows[np.unique(np.hstack([F, X])[best], axis=0, return_index=True)[1]]
     return Solutions(found_by[rows], X[rows], F[rows], len(results), about)
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from twoarch_cli.analysis.importers.cells import Stated
     from twoarch_cli.analysis.importers.storing import Outcome
 
-_KEYS = ("out", "algo", "problem", "m", "columns", "maximize")
+_KEYS = ("out", "algo", "problem", "m", "columns", "run_column", "ignore", "maximize")
 _MOST_NOTES = 10
 
 _HELP = """\
@@ -29,7 +29,9 @@ settings:
   algo= problem= m=   what the files do not say; a name replaces the one in the files
   problem.NAME=V   a parameter that the problem had, such as problem.scale=10
   columns=3,4,5    the objectives among the columns of a plain file, by heading or by number from 1
-  maximize=2       the maximised objectives of a problem that is not built in, by number from 1
+  run_column=1     the column that numbers the runs, if its heading is not seed, run, set or trial
+  ignore=2,6       columns that mean nothing here, though they seem to
+  maximize=f2      the maximised objectives of a problem that is not built in, by heading or as f1, f2, ...
 
 examples:
   twoarch import PlatEMO/Data out=outputs/all
@@ -51,10 +53,12 @@ def main(arguments: list[str]) -> int:
 
     def read_plain(file: Path) -> list[Found]:
         # Guessing m from the file would take a column of row numbers for an objective.
-        m = stated.m or fixed_objectives(stated.problem or "")
-        if not (stated.algo and stated.problem and m):
-            raise InputError(f"{file} is read as a plain front, which needs algo=NAME problem=NAME m=NUMBER.")
-        runs = read_fronts(file, m, _items(settings.get("columns")))
+        columns = _items(settings.get("columns"))
+        m = stated.m or fixed_objectives(stated.problem or "") or len(columns)
+        needs = {"algo=NAME": stated.algo, "problem=NAME": stated.problem, "m=NUMBER": m}
+        if lacking := [word for word, value in needs.items() if not value]:
+            raise InputError(f"{file} is read as a plain front, which needs {' '.join(lacking)}.")
+        runs = read_fronts(file, m, columns, settings.get("run_column"), _items(settings.get("ignore")))
         if len(runs) > 1:
             notes.append(f"{file} holds {len(runs)} sets of points; each is taken as a run.")
         return runs
@@ -110,7 +114,7 @@ def _stated(settings: dict[str, str]) -> Stated:
     from twoarch_cli.analysis.importers.cells import Stated
     from twoarch_cli.analysis.options import typed
     from twoarch_cli.core.limits import Objectives
-    from twoarch_cli.core.parameters import Count, checked
+    from twoarch_cli.core.parameters import checked
 
     parameters: dict[str, Any] = {
         key.removeprefix("problem."): typed(value) for key, value in settings.items() if key not in _KEYS
@@ -120,7 +124,7 @@ def _stated(settings: dict[str, str]) -> Stated:
         problem=settings.get("problem"),
         m=checked("m", settings["m"], Objectives) if "m" in settings else None,
         parameters=parameters,
-        maximize=[checked("maximize", item, Count) for item in _items(settings.get("maximize"))] or None,
+        maximize=_items(settings.get("maximize")) or None,
     )
 
 

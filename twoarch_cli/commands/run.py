@@ -116,16 +116,9 @@ def _config(folder: Path | None, name: str) -> tuple[Path | None, str]:
 
 
 def _read_front(file: Path, cell: Any) -> Any:
-    """A table of points, in any form that `import` takes. It may be one that `export` wrote."""
-    import numpy as np
+    from twoarch_cli.analysis.importers.plain import read_points
 
-    from twoarch_cli.analysis.importers.plain import read_fronts
-
-    try:  # by name first, since the columns may be in another order
-        found = read_fronts(file, cell.m, cell.about["objectives"])
-    except InputError:
-        found = read_fronts(file, cell.m)
-    return np.concatenate([run.F for run in found])
+    return read_points(file, cell.m, cell.about["objectives"])
 
 
 @contextmanager

@@ -80,7 +80,7 @@ def _least_remaining(distances: Floats, gone: Floats, row: Floats) -> float:
 
 @leaf
 def _note_beginning(row: Floats, nearest: float, beginnings: Floats, i: int) -> None:
-    """How `row` begins when sorted: its least value, minus how often that occurs, and the next. Uses it up."""
+    """How sorted `row` begins: its least value, minus how often that occurs, and the next. Uses it up."""
     copies = 0
     for j in range(len(row)):
         copies += row[j] == nearest

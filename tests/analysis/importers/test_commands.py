@@ -255,7 +255,33 @@ def test_an_export_can_be_imported(twoarch):
     assert twoarch("export o algo=again").out == Path("b.csv").read_text()
 
 
-def test_maximised_objectives_of_an_import(twoarch):
-    put("a.csv", "1.5,5\n2.5,7\n3.5,6\n")
-    assert twoarch("import a.csv algo=a problem=plant m=2 maximize=2 out=o").status == 0
-    assert twoarch("export o").out == "seed,f1,f2\n1,1.5,5.0\n1,2.5,7.0\n"
+@pytest.mark.parametrize("which", ["2", "f2", "Yield"])
+def test_maximised_objectives_of_an_import(twoarch, which):
+    put("a.csv", "id,cost,yield\n1,1.5,5\n2,2.5,7\n3,3.5,6\n")
+    outcome = twoarch(f"import a.csv algo=a problem=plant columns=cost,yield maximize={which} out=o")
+    assert "Columns left out: id." in outcome.err
+    assert twoarch("export o").out == "seed,cost,yield\n1,1.5,5.0\n1,2.5,7.0\n"
+
+
+def test_one_seed_is_exported_with_its_copies(twoarch):
+    put("a.csv", "0.5,0.5\n0.5,0.5\n")
+    twoarch(f"import a.csv {PLAIN}")
+    assert [twoarch(f"export o {seed}").out.count("0.5,0.5") for seed in ("", "seed=1")] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["a.csv b.csv algo=a problem=plant m=2"],
+        ["a.csv algo=a problem=plant m=2", "b.csv algo=a problem=plant m=2"],
+        ["a.csv algo=a problem=plant m=2", "b.csv algo=b problem=Plant m=2"],
+        ["car.csv algo=a problem=re41"],
+    ],
+)
+def test_objectives_in_another_order_are_refused(twoarch, lines):
+    put("a.csv", "cost,mass\n0.5,1.5\n")
+    put("b.csv", "Mass,Cost\n2.5,0.25\n")
+    put("car.csv", "violation,weight,pubic_force,pillar_velocity\n0.5,1.5,2.5,3.5\n")
+    *earlier, last = (twoarch(f"import {line} out=o") for line in lines)
+    assert [outcome.status for outcome in earlier] == [0] * len(earlier)
+    assert last.status == 2 and "where the order is" in last.err

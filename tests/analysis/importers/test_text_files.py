@@ -105,6 +105,53 @@ def test_columns_by_name_or_number(saved):
         read_fronts(path, 2, ["cost", "masses"])
 
 
+ROWS = "1,0.5,0.5\n1,0.25,0.75\n2,0.5,0.25\n2,0.125,0.75\n"
+
+
+@pytest.mark.parametrize(
+    ("top", "settings"),
+    [
+        ("Run_ID,f1,f2\n", {}),
+        ("# run,cost,mass\n", {"columns": ["2", "3"]}),
+        ("run,cost,mass\n,EUR,kg\n", {"columns": ["2", "3"]}),
+        ("one,two,three\ntrial,cost,mass\n", {}),
+        ("batch,cost,mass\n", {"run_column": "Batch"}),
+        ("", {"run_column": "1"}),
+    ],
+)
+def test_the_column_of_runs_is_found(saved, top, settings):
+    runs = read_fronts(saved(top + ROWS), 2, **settings)
+    assert {run.number: run.F[:, 0].tolist() for run in runs} == {1: [0.5, 0.25], 2: [0.5, 0.125]}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("batch,f1,f2\n" + ROWS, "run_column=1"),
+        ("algorithm,f1,f2\nA,0.5,0.5\nB,0.25,0.75\nA,0.5,0.25\nB,0.125,0.75\n", "one at a time"),
+        ("CV,f1,f2\n0,0.5,0.5\n0,0.25,0.75\n0,0.5,0.25\n3.5,0.125,0.75\n", "infeasible rows"),
+        ("id,f1,f2\n1,0.5,0.5\n2,0.25,0.75\n3,0.5,0.25\nMean,0.125,0.75\n", "line 5: 'Mean'"),
+    ],
+)
+def test_a_column_that_seems_to_matter_is_dropped_only_on_request(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_fronts(saved(text), 2)
+    (run,) = read_fronts(saved(text), 2, ignore=["1"])
+    assert (run.F[:, 0].tolist(), run.left_out) == ([0.5, 0.25, 0.5, 0.125], [])
+
+
+def test_a_comment_of_m_words_is_no_header(saved):
+    (run,) = read_fronts(saved("# first run\n0.5 1234.25\n-0.125 2e-5\n", "front.dat"), 2)
+    assert run.F.tolist() == POINTS
+
+
+def test_a_front_is_read_by_the_names_of_the_objectives(saved):
+    path = saved("seed,width,Mass,Cost\n1,7,1234.25,0.5\n2,8,2e-5,-0.125\n")
+    assert read_points(path, 2, ["cost", "mass"]).tolist() == POINTS
+    with pytest.raises(InputError, match="the order is cost, mass"):
+        read_points(saved("mass,price\n0.5,1.5\n"), 2, ["cost", "mass"])
+
+
 def test_gaps_separate_sets_in_moocore_files_only(saved):
     text = "1 4\n2 3\n\n\n5 6\n# next\n7 8\n9 1\n"
     assert [len(run.F) for run in read_fronts(saved(text, "sets.dat"), 2)] == [2, 1, 2]

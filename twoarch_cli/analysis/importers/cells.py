@@ -5,11 +5,14 @@ import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from twoarch_cli.analysis.headings import check_order, heading
 from twoarch_cli.analysis.importers.found import Found
+from twoarch_cli.analysis.table import listed
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.limits import MAX_OBJECTIVES
@@ -26,7 +29,7 @@ class Stated:
     problem: str | None = None
     m: int | None = None
     parameters: dict[str, Any] = field(default_factory=dict)  # problem.*
-    maximize: list[int] | None = None  # objectives, from 1
+    maximize: list[str] | None = None  # objectives, by heading or by number from 1
 
 
 @cache
@@ -59,6 +62,7 @@ def sort_into_cells(runs: list[Found], stated: Stated, notes: list[str]) -> list
         cells.setdefault(cell.id, cell)
         members[cell.id].append(run)
     for cell in cells.values():
+        _check_orders(cell, members[cell.id], stated)
         notes += _doubts(cell, members[cell.id], stated)
     return [(cell, members[cell.id]) for cell in cells.values()]
 
@@ -77,10 +81,12 @@ def _cell(run: Found, stated: Stated) -> Cell:
     m = run.F.shape[1] or fixed_objectives(names["problem"]) or stated.m
     if run.F.shape[1] and not (2 <= run.F.shape[1] <= MAX_OBJECTIVES and stated.m in (None, m)):
         raise InputError(f"{run.path} has {m} objective(s); expected {stated.m or f'2 to {MAX_OBJECTIVES}'}.")
+    if about.get("own_problem") and run.objectives:
+        about["objectives"] = run.objectives
     if stated.maximize is not None:
-        if not about.get("own_problem") or not m or max(stated.maximize) > m:
-            raise InputError("maximize= takes objectives from 1 to m, of a problem that is not built in.")
-        about["maximize"] = [j + 1 in stated.maximize for j in range(m)]
+        if not about.get("own_problem") or not m:
+            raise InputError("maximize= is for a problem that is not built in, and needs m=.")
+        about["maximize"] = _maximised(stated.maximize, run.objectives, m)
     parameters = stated.parameters | ({"n_var": run.n_var} if run.n_var else {})
     return Cell(
         algo=names["algo"],
@@ -92,11 +98,29 @@ def _cell(run: Found, stated: Stated) -> Cell:
     )
 
 
+def _maximised(words: list[str], headings: list[str], m: int) -> list[bool]:
+    places = {name: j for j in range(m) for name in (str(j + 1), f"f{j + 1}")}
+    places |= {heading(name): j for j, name in enumerate(headings)}
+    for word in (word for word in words if heading(word) not in places):
+        raise InputError(f"maximize={word} is no objective: give its heading, or its number from 1 to {m}.")
+    return [any(places[heading(word)] == j for word in words) for j in range(m)]
+
+
+def _check_orders(cell: Cell, runs: list[Found], stated: Stated) -> None:
+    orders = [next((run.objectives for run in runs if run.objectives), [])]
+    if orders[0] and not cell.about.get("own_problem"):
+        orders.insert(0, make_problem(cell.problem, cell.m, **stated.parameters).objectives)
+    for run, order in product(runs, orders):
+        check_order(run.objectives, order, str(run.path), "name them in that order with columns=")
+
+
 def _doubts(cell: Cell, runs: list[Found], stated: Stated) -> list[str]:
     """What could make a table of these runs misleading."""
     doubts, first = [], runs[0]
     if others := sorted(first.scores.keys() - set(catalog.names("metric"))):
         doubts.append(f"The scores {', '.join(others)} are stored, but `report` has no such metric.")
+    if left_out := dict.fromkeys(name for run in runs for name in run.left_out):
+        doubts.append(f"Columns left out: {listed(list(left_out), 8)}.")
     budgets = [run.evals for run in runs if run.evals]
     if budgets and max(budgets) > 1.1 * min(budgets):
         doubts.append(

@@ -22,7 +22,9 @@ class Found:
     problem: str | None = None
     number: int | None = None  # of the run
     F: Floats = field(default_factory=lambda: np.empty((0, 0)))  # no columns if there are only scores
+    objectives: list[str] = field(default_factory=list)  # their headings, if the file has any
     X: Floats | None = None
+    left_out: list[str] = field(default_factory=list)  # columns that the user did not mention
     n_var: int | None = None
     evals: int = 0
     seconds: float = math.nan

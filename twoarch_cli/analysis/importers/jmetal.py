@@ -5,9 +5,10 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
+from twoarch_cli.analysis.headings import heading
 from twoarch_cli.analysis.importers.found import Found
-from twoarch_cli.analysis.importers.plain import read_matrix
-from twoarch_cli.analysis.importers.sheet import SEPARATORS, Sheet, heading
+from twoarch_cli.analysis.importers.sheet import SEPARATORS, Sheet
+from twoarch_cli.analysis.importers.table import read_matrix
 from twoarch_cli.core.errors import InputError
 
 FRONT_NAME = re.compile(r"fun\.?([0-9]{1,9})\.[ct]sv", re.IGNORECASE)  # not BEST_* or MEDIAN_*, which repeat

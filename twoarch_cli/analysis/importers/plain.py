@@ -2,70 +2,82 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
+from twoarch_cli.analysis.headings import check_order, heading
 from twoarch_cli.analysis.importers.found import Found, check_file
-from twoarch_cli.analysis.importers.sheet import SEPARATORS, Sheet, heading, is_number
+from twoarch_cli.analysis.importers.sheet import is_number
+from twoarch_cli.analysis.importers.table import RUN_COLUMN, Table, read_table
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.experiment.arrayfile import read_npy
 
 _ORIGIN = "plain files"
-_RUN_COLUMNS = ("seed", "run", "set")
-_Rows = dict[int, list[str]]  # fields by line
+_USE_COLUMNS = "name the objectives with columns="
+_FEASIBILITY = re.compile(r"cv|(in)?feasib(le|ility)|(constraints?)?violations?|(g|con|constraint)[0-9]*")
+_SUMMARIES = re.compile(r"(mean|average|avg|median|sum|total|std|stdev|sd|min|max|minimum|maximum):?")
 
 
-@dataclass(frozen=True)
-class _Table:
-    sheet: Sheet
-    separator: str
-    header: list[str]  # empty if there is none
-    rows: _Rows
-
-    @property
-    def width(self) -> int:
-        return len(next(iter(self.rows.values())))
-
-    def values(self, columns: Sequence[int]) -> Floats:
-        fields = [(line, row[j]) for line, row in self.rows.items() for j in columns]
-        return np.reshape(self.sheet.numbers(fields, self.separator), (len(self.rows), len(columns)))
-
-    def numbered(self, letter: str) -> list[int]:
-        """The columns named, say, f1, f2, ..., in that order."""
-        matches = (re.fullmatch(letter + r"([0-9]{1,6})", heading(name)) for name in self.header)
-        return [j for _, j in sorted((int(match[1]), j) for j, match in enumerate(matches) if match)]
-
-
-def read_points(path: Path, m: int | None) -> Floats:
-    """All the points of a file, whatever sets it has."""
-    return np.concatenate([run.F for run in read_fronts(path, m)])
-
-
-def read_fronts(path: Path, m: int | None, columns: Sequence[str] = ()) -> list[Found]:
-    """One run per set of points. `columns` name or number the objectives, if there are other columns."""
+def read_points(path: Path, m: int | None, names: Sequence[str] = ()) -> Floats:
+    """All the points of a file, whatever sets it has. Columns with the objectives' `names` come first."""
     if path.suffix.lower() == ".npy":
+        return np.concatenate([run.F for run in read_fronts(path, m)])
+    table = read_table(path, m, names)
+    headings = [heading(name) for name in table.header]
+    if names and all(heading(name) in headings for name in names):
+        return table.values([headings.index(heading(name)) for name in names])
+    chosen = _objectives(path, table, m, (), _run_columns(table), "leave only those in the file")
+    check_order([table.header[j] for j in chosen if table.header], names, str(path), "reorder its columns")
+    return table.values(chosen)
+
+
+def read_fronts(
+    path: Path,
+    m: int | None,
+    columns: Sequence[str] = (),
+    run_column: str | None = None,
+    ignore: Sequence[str] = (),
+) -> list[Found]:
+    """One run per set of points. Columns go by heading, or by number from 1."""
+    m = m or len(columns) or None
+    if path.suffix.lower() == ".npy":
+        if run_column:
+            raise InputError(f"run_column= is for text files: save {path} in the shape (runs, points, m).")
         sets = _arrays(path)
-        chosen = _objectives(path, [], sets.shape[2], m, columns)
+        idle = _columns(path, [], sets.shape[2], ignore)
+        chosen = _columns(path, [], sets.shape[2], columns) or [
+            j for j in range(sets.shape[2]) if j not in idle
+        ]
+        _check_count(path, chosen, m, _USE_COLUMNS)
         return [Found(path=path, origin=_ORIGIN, F=F[:, chosen]) for F in sets]
-    table = _table(Sheet.read(path))
-    named = [] if columns else table.numbered("f")
-    chosen = named if len(named) > 1 and m in (None, len(named)) else []
-    chosen = chosen or _objectives(path, table.header, table.width, m, columns)
-    variables = [j for j in table.numbered("x") if j not in chosen]
+    table = read_table(path, m, [*columns, *ignore, run_column or ""])
+    idle = _columns(path, table.header, table.width, ignore)
+    by_run = _columns(path, table.header, table.width, [run_column] if run_column else [])
+    by_run = by_run or [j for j in _run_columns(table) if j not in idle]
+    chosen = _objectives(path, table, m, columns, by_run + idle, _USE_COLUMNS)
+    by_run = [j for j in by_run if j not in chosen][:1]
+    variables = [j for j in table.numbered("x") if j not in chosen + idle]
+    others = [j for j in range(table.width) if j not in chosen + variables + by_run + idle]
     values = table.values(chosen + variables)
     F, X = values[:, : len(chosen)], values[:, len(chosen) :]
+    runs = _numbered_runs(table, *by_run) if by_run else _sets(table)
+    for j in others:
+        _check_idle(table, j, [rows for _, rows in runs])
     return [
-        Found(path=path, origin=_ORIGIN, number=number, F=F[rows], X=X[rows] if variables else None)
-        for number, rows in _sets(table, chosen)
+        Found(
+            path=path,
+            origin=_ORIGIN,
+            number=number,
+            F=F[rows],
+            objectives=[table.header[j] for j in chosen if table.header],
+            X=X[rows] if variables else None,
+            left_out=[table.name(j) for j in others],
+        )
+        for number, rows in runs
     ]
-
-
-def read_matrix(path: Path) -> Floats:
-    table = _table(Sheet.read(path))
-    return table.values(range(table.width))
 
 
 def _arrays(path: Path) -> Floats:
@@ -86,98 +98,86 @@ def _arrays(path: Path) -> Floats:
     return np.array(array, dtype=float, ndmin=3)
 
 
-def _table(sheet: Sheet) -> _Table:
-    filled = [line for line, text in enumerate(sheet.lines) if text.strip()]
-    sample = filled[:: len(filled) // 100 + 1]
-    separator = max(SEPARATORS, key=lambda option: sum(_fit(sheet.fields(line, option)) for line in sample))
-    rows = {line: fields for line in filled if (fields := sheet.fields(line, separator))}
-    if not rows:
-        raise InputError(f"{sheet.path} is empty; expected one row of numbers per point.")
-    width = len(rows[max(rows)])
-    first = next((line for line, fields in rows.items() if _is_data(fields, width)), None)
-    if first is None:
-        raise InputError(f"{sheet.path} has no row of numbers; expected one per point.")
-    header = next((fields for line, fields in reversed(rows.items()) if line < first), [])
-    rows = {line: fields for line, fields in rows.items() if line >= first}
-    width = len(rows[first])
-    if len(header) != width or any(map(is_number, header)):  # it is a title
-        header = rows.pop(first) if len(rows) > 1 and _is_pandas_header(sheet, rows) else []
-    for line, fields in rows.items():
-        if len(fields) != width:
-            raise sheet.fault(line, f"it has {len(fields)} fields, and the first row of numbers has {width}")
-    # Empty columns at the left, and the nameless column of row numbers that pandas and R write.
-    skip = min(next(j for j, field in enumerate(fields) if field) for fields in rows.values())
-    skip += bool(header and not header[skip])
-    return _Table(sheet, separator, header[skip:], {line: fields[skip:] for line, fields in rows.items()})
+def _columns(path: Path, header: list[str], width: int, words: Sequence[str]) -> list[int]:
+    names, found = [heading(name) for name in header], []
+    for word in words:
+        if re.fullmatch("[0-9]{1,6}", word) and 1 <= int(word) <= width:
+            found.append(int(word) - 1)
+        elif heading(word) in names:
+            found.append(names.index(heading(word)))
+        else:
+            raise unknown(f"column of {path}", word, header or [str(j + 1) for j in range(width)])
+    if len(set(found)) != len(found):
+        raise InputError(f"{','.join(words)} names one column twice.")
+    return found
 
 
-def _fit(fields: list[str]) -> float:
-    """How much a line, split like this, looks like a row of several numbers."""
-    filled = [field for field in fields if field]
-    numbers = sum(map(is_number, filled))
-    if not numbers or len(filled) < 2:
-        return 0.1 * numbers
-    return numbers / len(filled)
-
-
-def _is_data(fields: list[str], width: int) -> bool:
-    """A title may hold a number, as `Run 1` does; a damaged first row must not pass for one."""
-    numbers = [field for field in fields if is_number(field)]
-    if len(numbers) == len(list(filter(None, fields))):
-        return True
-    fractions = sum(not number.isdigit() for number in numbers)
-    return 2 * fractions >= len(fields) or (
-        len(fields) == width and (fractions > 0 or 2 * len(numbers) > width)
-    )
-
-
-def _is_pandas_header(sheet: Sheet, rows: _Rows) -> bool:
-    """pandas names columns 0, 1, 2, ..., which could be a point too."""
-    (line, fields), *others = rows.items()
-    names = fields[not fields[0] :]
-    if len(names) < 2 or names != [str(j) for j in range(len(names))]:
-        return False
-    if not fields[0] and others[0][1][0]:  # a nameless column of row numbers
-        return True
-    if len(names) > 2 and not all(field.isdigit() for _, row in others for field in row):
-        return True
-    raise sheet.fault(line, "this may be a header or a point. Delete a header; in a point, write 0 as 0e0")
+def _run_columns(table: Table) -> list[int]:
+    return [j for j, name in enumerate(table.header) if RUN_COLUMN.fullmatch(heading(name))]
 
 
 def _objectives(
-    path: Path, header: list[str], width: int, m: int | None, columns: Sequence[str]
+    path: Path, table: Table, m: int | None, columns: Sequence[str], taken: list[int], remedy: str
 ) -> list[int]:
-    names = [heading(name) for name in header]
-    chosen = [] if columns else [j for j in range(width) if not names or names[j] not in _RUN_COLUMNS]
-    for column in columns:
-        if re.fullmatch("[0-9]{1,6}", column) and 1 <= int(column) <= width:
-            chosen.append(int(column) - 1)
-        elif heading(column) in names:
-            chosen.append(names.index(heading(column)))
-        else:
-            raise unknown(f"column of {path}", column, header or [str(j + 1) for j in range(width)])
-    if len(set(chosen)) != len(chosen):
-        raise InputError("columns= names one column twice.")
-    if len(chosen) < 2 or m not in (None, len(chosen)):
-        remedy = "check m=, or name the objectives with columns=" if len(chosen) > 1 else "check the file"
-        raise InputError(
-            f"{path} gives {len(chosen)} column(s) for {m or 'two or more'} objectives: {remedy}."
-        )
+    named = [j for j in table.numbered("f") if j not in taken]
+    chosen = (
+        _columns(path, table.header, table.width, columns)
+        or (named if len(named) > 1 and m in (None, len(named)) else [])
+        or [j for j in range(table.width) if j not in taken]
+    )
+    _check_count(path, chosen, m, remedy)
     return chosen
 
 
-def _sets(table: _Table, objectives: list[int]) -> list[tuple[int | None, list[int]]]:
-    """The rows of each run, with its number if the file gives one."""
-    names = [heading(name) for name in table.header]
-    for j in (j for j, name in enumerate(names) if name in _RUN_COLUMNS and j not in objectives):
-        runs: dict[int | None, list[int]] = {}
-        for i, (line, number) in enumerate(zip(table.rows, table.values([j])[:, 0], strict=True)):
-            if not (0 <= number <= 1e15 and number.is_integer()):
-                raise table.sheet.fault(
-                    line, f"{table.header[j]} is {number:g}; expected a whole number from 0"
-                )
-            runs.setdefault(int(number), []).append(i)
-        return list(runs.items())
+def _check_count(path: Path, chosen: list[int], m: int | None, remedy: str) -> None:
+    if len(chosen) < 2 or m not in (None, len(chosen)):
+        remedy = f"check m=, or {remedy}" if len(chosen) > 1 else "check the file"
+        raise InputError(
+            f"{path} gives {len(chosen)} column(s) for {m or 'two or more'} objectives: {remedy}."
+        )
+
+
+def _check_idle(table: Table, j: int, runs: list[list[int]]) -> None:
+    """Refuse to drop a column that seems to say that some rows do not belong with the others."""
+    name, lines = table.name(j), list(table.rows)
+    texts = [fields[j] for fields in table.rows.values()]
+    subject, escape = (
+        f"{table.sheet.path}: the column {name}",
+        f"If it means nothing here, add ignore={j + 1}",
+    )
+    if _FEASIBILITY.fullmatch(heading(name)):
+        raise InputError(
+            f"{subject} seems to tell which points are feasible, and all would count. "
+            f"Delete the infeasible rows, and add ignore={j + 1}."
+        )
+    for line, text in zip(lines, texts, strict=True):
+        if _SUMMARIES.fullmatch(heading(text)):
+            raise table.sheet.fault(line, f"'{text}' would count as a point: delete the line. {escape}")
+    if any(_is_grouping([texts[i] for i in rows]) for rows in runs):
+        raise InputError(
+            f"{subject} seems to group the rows, which would be merged into one run. If it numbers the runs, "
+            f"add run_column={j + 1}; if it tells algorithms, problems or generations apart, import one at a "
+            f"time. {escape}."
+        )
+
+
+def _is_grouping(texts: list[str]) -> bool:
+    """Whether a few words repeat, or a few numbers stand in blocks."""
+    kinds, blocks = len(set(texts)), sum(1 for _ in groupby(texts))
+    return 2 <= kinds <= len(texts) / 2 and (blocks == kinds or not any(map(is_number, texts)))
+
+
+def _numbered_runs(table: Table, j: int) -> list[tuple[int | None, list[int]]]:
+    runs: dict[int | None, list[int]] = {}
+    for i, (line, number) in enumerate(zip(table.rows, table.values([j])[:, 0], strict=True)):
+        if not (0 <= number <= 1e15 and number.is_integer()):
+            raise table.sheet.fault(line, f"the run's number is {number:g}; expected a whole number from 0")
+        runs.setdefault(int(number), []).append(i)
+    return list(runs.items())
+
+
+def _sets(table: Table) -> list[tuple[int | None, list[int]]]:
+    """The rows of each run, in a file that does not number them."""
     everything = np.arange(len(table.rows))
     sets = np.split(everything, np.flatnonzero(np.diff(list(table.rows)) > 1) + 1)
     # Only moocore's format means anything by a gap, and a gap after every line is a doubled line end.

@@ -40,9 +40,9 @@ class Sheet:
         text = read_text(path).replace("\ufeff", "").replace("\u2212", "-").rstrip("\x1a")
         return cls(path, text.split("\n"))
 
-    def fields(self, line: int, separator: str) -> list[str]:
-        """Of the line with this index: trimmed, without empty ones at the end, and none for a comment."""
-        text = self.lines[line]
+    def fields(self, line: int, separator: str, comment: bool = False) -> list[str]:
+        """Of the line with this index: trimmed, without empty ones at the end; a comment's only if asked."""
+        text = self.lines[line].lstrip(" #") if comment else self.lines[line]
         if text.lstrip().startswith("#") and not _NOT_FINITE.match(text.lstrip()):
             return []
         if separator == " ":
@@ -84,8 +84,3 @@ class Sheet:
 def is_number(text: str) -> bool:
     """Whether it is meant as one, if only as NaN or a spreadsheet's error."""
     return any(pattern.fullmatch(text) for pattern in (*_NUMBER.values(), _NOT_FINITE))
-
-
-def heading(text: str) -> str:
-    """What `IndicatorName`, `indicator name` and `INDICATOR_NAME` have in common."""
-    return re.sub(r"[\s_-]", "", text.casefold())

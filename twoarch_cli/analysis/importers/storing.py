@@ -7,6 +7,7 @@ from pathlib import Path
 import moocore
 import numpy as np
 
+from twoarch_cli.analysis.folders import check_import_order
 from twoarch_cli.analysis.importers.found import Found
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
@@ -25,6 +26,10 @@ class Outcome:
 def store_runs(folder: Path, cells: list[tuple[Cell, list[Found]]]) -> list[Outcome]:
     store = Store(folder)
     stored = {item.cell.id: item for item in store.cells()[0]}
+    known = [item.cell for item in stored.values()]
+    for cell, runs in cells:
+        check_import_order(cell, known, str(runs[0].path), "name them in that order with columns=")
+        known.append(cell)
     outcomes = [_plan(cell, runs, stored.get(cell.id)) for cell, runs in cells]  # refuses before any write
     if any(outcome.new for outcome in outcomes):
         store.add_command(Command(cells=[cell.folder_name for cell, _ in cells], seeds=[]))

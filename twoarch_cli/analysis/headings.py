@@ -1,0 +1,19 @@
+"""The names of columns, and whether two lists of objectives are in one order."""
+
+import re
+from collections.abc import Sequence
+
+from twoarch_cli.core.errors import InputError
+
+
+def heading(text: str) -> str:
+    """What `IndicatorName`, `indicator name` and `INDICATOR_NAME` have in common."""
+    return re.sub(r"[\s_-]", "", text.casefold())
+
+
+def check_order(found: Sequence[str], expected: Sequence[str], subject: str, remedy: str) -> None:
+    """Objectives count by position, so a name in another place than expected would give wrong scores."""
+    places = {heading(name): j for j, name in enumerate(expected) if not re.fullmatch("f[0-9]+", name)}
+    if any(places.get(heading(name), j) != j for j, name in enumerate(found)):
+        given, right = ", ".join(found), ", ".join(expected)
+        raise InputError(f"{subject} has the objectives {given}, where the order is {right}: {remedy}.")
