@@ -26,10 +26,11 @@ def build(**changes):
         ({"lower": ["a", 0]}, r"lower is \['a', 0\]; expected real numbers"),
         ({"upper": [1, None]}, "upper is"),
         ({"upper": [1, [2, 3]]}, "upper is"),
-        ({"upper": 1}, "one value per variable"),
+        ({"upper": [1]}, "one value per variable"),
         ({"lower": [], "upper": []}, "0 variables"),
         ({"lower": [0.2, 0], "upper": [0.8, 5], "integers": [0]}, "a whole number between"),
         ({"m": 1}, "m=1"),
+        ({"m": None}, "number of objectives"),
         ({"maximize": [2]}, "positions 0 to 1"),
         ({"maximize": [-1]}, "positions 0 to 1"),
         ({"maximize": [True]}, "holds True"),
@@ -70,6 +71,10 @@ def test_objectives_are_chosen_in_any_plain_way(given):
         ({"evaluate": lambda X: (X[:, 0], X[:, 1])}, "column_stack"),
         ({"evaluate": lambda x: [1, 2, 3], "vectorized": False}, r"expected \(1, 2\)"),
         ({"constraints": 1}, "the pair"),
+        ({"evaluate": lambda X: (X, X[:, 0])}, "set `constraints`"),
+        ({"evaluate": lambda x: [x[0], x[1]]}, "set `vectorized` to false"),
+        ({"constraints": lambda X: X[:, 0] >= 0.5}, "truth values"),
+        ({"evaluate": lambda x: (x, [bool(x[0])]), "constraints": 1, "vectorized": False}, "truth values"),
         ({"evaluate": lambda X: (X, X), "constraints": 1}, r"expected \(3, 1\)"),
         ({"constraints": lambda x: [0] * int(x[1]), "vectorized": False}, "varies"),
     ],
@@ -98,6 +103,12 @@ def test_both_forms_give_the_same_and_leave_the_rows_alone(vectorized):
     F, G = problem._values(rows)
     assert (F.tolist(), G.tolist(), rows.tolist()) == ((2 * X).tolist(), [[-0.5], [0], [0.5]], X.tolist())
     assert problem.evaluate([]).shape == problem.evaluate(np.empty((0, 2))).shape == (0, 2)
+
+
+def test_names_give_the_counts():
+    problem = Problem(abs, 0, 2, objectives=["a", "b"], variables=["x", "y", "z"])
+    assert (problem.m, problem.lower.tolist(), problem.upper.tolist()) == (2, [0, 0, 0], [2, 2, 2])
+    assert build(lower=-1).lower.tolist() == [-1, -1]
 
 
 def test_other_kinds_of_number_are_taken():

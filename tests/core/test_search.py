@@ -24,6 +24,30 @@ def test_one_solution_costs_one_evaluation_and_its_array_may_be_reused():
         np.testing.assert_array_equal(child.F, problem.evaluate(child.X))
 
 
+@pytest.mark.parametrize("field", ["X", "F"])
+@pytest.mark.parametrize("factor", [0.5, 1 - 1e-15])
+def test_an_algorithm_that_changes_evaluated_values_is_refused(field, factor):
+    def careless(search):
+        population = search.sample()
+        getattr(population, field)[:] *= factor
+        yield population
+
+    with pytest.raises(InputError, match="work on a copy"):
+        minimize(make_problem("dtlz3"), careless, pop_size=10, max_evals=10)
+
+
+def test_an_algorithm_may_replace_members_in_place():
+    def replacing(search):
+        population = search.sample()
+        while True:
+            yield population
+            child = search.evaluate(search.rng.random(search.problem.n_var))
+            population.X[0], population.F[0] = child.X[0], child.F[0]
+
+    result = minimize(problem := make_problem("dtlz2"), replacing, pop_size=10, max_evals=50, snapshots=3)
+    np.testing.assert_array_equal(result.F, problem.evaluate(result.X))
+
+
 @pytest.mark.parametrize("algo", ["nsga2", "two_archv", "moead"])
 def test_binary_variables_mutate(algo):
     def zeros_in_each_half(X):

@@ -23,8 +23,9 @@ def own(tmp_path):
 
 
 @pytest.fixture
-def toy(own, tmp_path):
+def toy(own, tmp_path, monkeypatch):
     """The words for four quick runs, each of which leaves a mark in marks/."""
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "marks").mkdir()
     settings = "run algo=guess problem=line pop_size=10 max_evals=50 runs=4 out=out"
     return [*settings.split(), f"algo.marks='{tmp_path / 'marks'}'", "--config-dir", str(own)]
@@ -86,7 +87,8 @@ def unprivileged():
         return {}
 
     def drop():
-        if ctypes.CDLL(None).prctl(24, 1, 0, 0, 0):  # PR_CAPBSET_DROP, CAP_DAC_OVERRIDE
+        # PR_CAPBSET_DROP, of CAP_DAC_OVERRIDE and CAP_DAC_READ_SEARCH
+        if any(ctypes.CDLL(None).prctl(24, right, 0, 0, 0) for right in (1, 2)):
             os._exit(1)
 
     if sys.platform != "linux" or subprocess.run(["test", "-r", "."], preexec_fn=drop).returncode:

@@ -33,12 +33,20 @@ def alive(process):
 
 @pytest.mark.parametrize(
     ("number", "to_group", "status"),
-    [(signal.SIGINT, True, 130), (signal.SIGTERM, False, 143), (signal.SIGKILL, False, -9)],
+    [
+        (signal.SIGINT, True, 130),
+        (signal.SIGTERM, False, 143),
+        (signal.SIGHUP, False, 129),
+        (signal.SIGKILL, False, -9),
+    ],
 )
 def test_a_stopped_command_leaves_whole_runs_and_no_worker(
     number, to_group, status, toy, spawn, until, twoarch, stored, unbroken
 ):
-    command = spawn(*toy, "algo.fault=wait", "n_jobs=2")
+    hearing = {
+        "preexec_fn": lambda: [signal.signal(n, signal.SIG_DFL) for n in (signal.SIGHUP, signal.SIGINT)]
+    }
+    command = spawn(*toy, "algo.fault=wait", "n_jobs=2", **hearing)  # also if the tests run under nohup
     until(lambda: len(list(Path("marks").iterdir())) == 4 and len(list(Path("out").glob("*/*/*.npz"))) == 2)
     children = psutil.Process(command.pid).children(recursive=True)
     (os.killpg if to_group else os.kill)(command.pid, number)
@@ -53,6 +61,47 @@ def test_a_stopped_command_leaves_whole_runs_and_no_worker(
     Path("marks/go").touch()
     assert "2 runs made, 2 reused, 0 failed" in twoarch("", *toy, "algo.fault=wait", "n_jobs=1").err
     assert stored("out") == unbroken
+
+
+def test_a_killed_command_leaves_no_simulator_behind(toy, spawn, until):
+    command = spawn(*toy, "algo.fault=simulate", "n_jobs=1")
+    parent = psutil.Process(command.pid)
+    until(lambda: list(Path("marks").glob("3-*")) and any(child.children() for child in parent.children()))
+    children = parent.children(recursive=True)
+    command.kill()
+    until(lambda: not any(alive(child) for child in children))
+    assert command.communicate(timeout=120)[0] == ""
+
+
+def test_closed_pipes_neither_stop_a_sweep_nor_hide_its_failure(toy, spawn, stored, unbroken):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = spawn(*toy, "algo.fault=raise", "n_jobs=1", stdout=writing, stderr=writing)
+    os.close(writing)
+    assert command.wait(timeout=120) == 1
+    assert stored("out") == {key: run for key, run in unbroken.items() if key[2] != 2}
+
+
+def test_a_folder_that_is_moved_during_a_run_gives_two_that_open(toy, spawn, until, stored, unbroken):
+    command = spawn(*toy, "algo.fault=wait", "n_jobs=1")
+    until(lambda: len(list(Path("out").glob("*/*/*.npz"))) == 2)
+    Path("out").rename("moved")
+    Path("marks/go").touch()
+    command.communicate(timeout=120)
+    assert len(stored("out")) == 2 and stored("moved") | stored("out") == unbroken
+
+
+@pytest.mark.parametrize("line", ["run out=", "report ", "list -o "])
+def test_a_path_that_cannot_exist_is_an_error(twoarch, line):
+    outcome = twoarch(line + "x" * 300)
+    assert outcome.status == 2 and "too long" in outcome.err
+
+
+def test_scores_that_cannot_be_written_are_an_error(twoarch, stored):
+    Path("file").touch()
+    outcome = twoarch("run algo=nsga2 pop_size=4 max_evals=4 runs=1 out=out -o file/scores.txt")
+    assert outcome.status == 2 and "cannot write file/scores.txt" in outcome.err
+    assert len(stored("out")) == 1
 
 
 def test_ctrl_c_while_a_worker_starts_shows_no_traceback(toy, spawn, until):
@@ -71,7 +120,11 @@ def test_a_killed_workers_run_is_made_again(toy, twoarch, stored, unbroken):
 
 @pytest.mark.parametrize(
     ("fault", "attempts", "cause"),
-    [("die", 3, "its worker died 3 times (SIGKILL"), ("raise", 1, "ZeroDivisionError: no luck")],
+    [
+        ("die", 3, "its worker died 3 times (SIGKILL"),
+        ("raise", 1, "ZeroDivisionError: no luck"),
+        ("interrupt", 1, "KeyboardInterrupt: its own"),
+    ],
 )
 def test_a_run_that_always_fails_stops_no_other(fault, attempts, cause, toy, twoarch, stored, unbroken):
     outcome = twoarch("", *toy, f"algo.fault={fault}", "n_jobs=1")

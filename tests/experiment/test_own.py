@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +74,47 @@ def test_a_helper_module_and_the_functions_name_belong_to_the_code(own):
     assert "edited meanwhile" in worker.make_run(job, 1, 0).cause
 
 
+@pytest.mark.parametrize(
+    ("file", "source"),
+    [
+        ("parts/__init__.py", "import parts.shape"),
+        ("parts/__init__.py", "from parts.shape import *"),
+        ("parts/shape.py", "import sys\nsys.path.append(__file__ + '/../parts')\nimport shape"),
+        ("../beside/model.py", "import sys\nsys.path.append(__file__ + '/../../beside')\nimport model"),
+    ],
+)
+def test_code_that_is_reached_indirectly_belongs_to_the_code(own, monkeypatch, file, source):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    for name in ("parts/__init__.py", "parts/shape.py", "../beside/model.py"):
+        (own / name).parent.mkdir(exist_ok=True)
+        (own / name).write_text("K = 1\n")
+    source = source.replace("append(", "append(os.path.normpath(").replace("')", "'))")
+    define(own, f"import os\n{source}\ndef f(X): return X", BOX)
+    before = jobs(own, "problem=mine")[0].cell.id
+    assert jobs(own, "problem=mine")[0].cell.id == before
+    (own / file).write_text("K = 5\n")
+    assert jobs(own, "problem=mine")[0].cell.id != before
+
+
+def test_the_package_of_a_target_belongs_to_the_code(own):
+    (own / "parts").mkdir()
+    (own / "parts/shape.py").write_text("def f(X): return X\n")
+    (own / "problem/mine.yml").write_text(f"_target_: parts.shape.f\n{BOX}")
+    ids = set()
+    for value in (1, 2):
+        (own / "parts/__init__.py").write_text(f"K = {value}\n")
+        ids.add(jobs(own, "problem=mine")[0].cell.id)
+    assert len(ids) == 2
+
+
+def test_an_edit_that_a_run_imports_late_fails_the_run(own):
+    (own / "helper.py").write_text("K = 1\n")
+    define(own, "def f(X):\n    import helper\n    return helper.K * X", BOX)
+    (job,) = jobs(own, "algo=guess problem=mine pop_size=5 max_evals=5")
+    (own / "helper.py").write_text("K = 100\n")
+    assert "edited meanwhile" in worker.make_run(job, 1, 0).cause
+
+
 def test_spelling_and_names_make_no_new_cell(own):
     lines = (
         "",
@@ -120,6 +162,12 @@ def test_the_forms_of_a_problem(own, source, yaml, line, expected):
         ("def f(X): return X", "lower: [0, 0]\nupper: [1, 1]", "", "how many objectives"),
         ("def f(X): return X", BOX, "m=3", "has 2 objectives"),
         ("def f(X): return X", BOX + "maximise: [f1]", "", "Did you mean 'problem.maximize'"),
+        ("def f(X): return X", BOX + "maximize: [1]", "", "f1 for the first"),
+        ("def f(X): return X", BOX + "variables: [a, b]\nintegers: 0", "", "takes names, not 0: a, b"),
+        ("def f(X, m=50.0): return m * X", BOX, "", "Rename it"),
+        ("def f(X, m=50): return m * X", BOX, "", "Rename it"),
+        ("def f(X, **more): return X", BOX + "a: 3", "", "** is not filled"),
+        ("def f(X): return X", BOX + "label: Mine", "", "_about_"),
         ("def f(X): return X", BOX + "front: none.csv", "", "no front file"),
         ("def f(X): return X", "m: 2", "", "add `lower` and `upper`"),
         ("def f(X, a): return X", BOX, "", "problem.a has no value"),
@@ -140,6 +188,46 @@ def test_a_mistake_in_a_problem_is_refused(own, twoarch, source, yaml, line, mes
 def test_the_probe_finds_a_transposed_result(own):
     define(own, "def f(X): return X.T", BOX)
     assert "expected (3, 2)" in worker.probe(jobs(own, "problem=mine")[0]).cause
+
+
+@pytest.mark.parametrize(
+    ("body", "refused"),
+    [
+        ("X + X.sum()", True),
+        ("X / X.max(axis=0)", True),
+        ("X + X.sum(axis=1, keepdims=True)", False),
+        ("X + NOISE.random(X.shape)", False),
+        ("X.squeeze()[:, :2]", False),
+    ],
+)
+def test_the_probe_finds_rows_that_depend_on_each_other(own, body, refused):
+    define(own, f"NOISE = np.random.default_rng(0)\ndef f(X): return {body}", BOX)
+    failure = worker.probe(jobs(own, "problem=mine")[0])
+    assert "without axis=1" in failure.cause if refused else failure is None
+
+
+def test_a_print_on_import_stays_out_of_the_results(own, twoarch):
+    define(own, "print('loading')\ndef f(X): return X", BOX)
+    outcome = twoarch("run problem=mine --cfg job --config-dir", own)
+    assert outcome.out.startswith("defaults:") and "loading" in outcome.err
+
+
+def test_a_changed_front_is_announced_and_reaches_every_cell(own, twoarch):
+    line = "run algo=guess problem=line pop_size=10 runs=1 n_jobs=1 out=out --config-dir"
+    Path("front.csv").write_text("0.5,0.5\n")
+    assert "front" not in twoarch(line, own, "max_evals=10,20", "problem.front=front.csv").err
+    Path("front.csv").write_text("0.25,0.75\n")
+    assert "another reference front" in twoarch(line, own, "max_evals=10", "problem.front=front.csv").err
+    assert [cell.front().tolist() for cell in Store(Path("out")).cells()[0]] == [[[0.25, 0.75]]] * 2
+    assert "no reference front" in twoarch(line, own, "max_evals=10").err
+    assert [cell.front() for cell in Store(Path("out")).cells()[0]] == [None, None]
+
+
+def test_a_front_that_outlives_a_changed_parameter_is_pointed_out(own, twoarch):
+    define(own, "def f(X, a): return a * X", BOX + "a: 1\nfront: best.csv")
+    (own / "problem/best.csv").write_text("0.5,0.5\n")
+    notes = [twoarch(f"run problem=mine problem.a={a} --dry-run --config-dir", own).err for a in (1, 2)]
+    assert ["keeps its front although problem.a" in note for note in notes] == [False, True]
 
 
 def test_an_exception_shows_the_users_traceback_before_any_run(own, twoarch):

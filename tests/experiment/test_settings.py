@@ -105,6 +105,9 @@ def test_every_setting_that_changes_a_result_makes_another_cell():
         ("m=range(2,100) pop_size=range(10,1000)", "limit"),
         ("runs=1e5 m=range(2,50)", "limit"),
         ("pop_size=1e9", "at most 20,000"),
+        ("problem.n_var=1e6", "at most 100,000"),
+        ("snapshots=1e5", "at most 10,000"),
+        ("max_evals=1e13", "at most 1,000,000,000,000"),
         ("runs=0", "runs=0"),
         ("runs=2,3", "one value"),
         ("seed=-1", "seed=-1"),
@@ -202,6 +205,9 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
     [
         ("a:\n\tb: 1\n", r"bad\.yaml, line 2: .*tab"),
         ("a: 1\nb: 2\na: 3\n", r"bad\.yaml, line 3: 'a' is given twice"),
+        ("a: {3: 1,\n  03: 2}\n", r"bad\.yaml, line 2: '03' is given twice"),
+        ("a: 1\n---\nb: 2\n", r"bad\.yaml, line 2: a second document"),
+        pytest.param("#" * (10 * 2**20 + 1), "larger than 10 MB", id="large"),
         ("a: [1, 2\n", r"bad\.yaml, line 2"),
         ("a: !!python/name:os.getcwd ''\n", r"bad\.yaml, line 1"),
         ("runs:5\n", "a space after the colon"),
@@ -212,6 +218,16 @@ def test_a_mistake_in_yaml_is_named_with_its_place(tmp_path, text, message):
     (tmp_path / "bad.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         read_yaml(tmp_path / "bad.yaml")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("variation.eta_c: 5\nvariation: {eta_c: 20}\n", "given twice"), ("out: 2024.10\n", "in quotes")],
+)
+def test_a_config_that_would_be_misread_is_refused(tmp_path, text, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_request([], tmp_path, "mine")
 
 
 @given(st.lists(st.integers(-(10**9), 10**9) | st.floats(allow_nan=False), min_size=1, max_size=5))

@@ -142,13 +142,23 @@ def test_a_cell_with_wrong_types_is_skipped(tmp_path, change):
     assert not cells and "cell.json" in message
 
 
+def test_a_cell_that_cannot_be_read_is_skipped(spawn, unprivileged, tmp_path):
+    fill(tmp_path / "out")
+    _, folder = fill(tmp_path / "out", cell=replace(CELL, algo="sra"))
+    folder.chmod(0)
+    command = spawn("report", "out", "metric=seconds", **unprivileged)
+    table, messages = command.communicate(timeout=120)
+    folder.chmod(0o755)
+    assert "NSGA-III" in table and f"Skipped: cannot read {folder.relative_to(tmp_path)}" in messages
+
+
 @pytest.mark.parametrize("problem", ["../../trap", "trap", "dtlz2"])
 def test_a_colleagues_folder_runs_no_code(twoarch, tmp_path, monkeypatch, problem):
     monkeypatch.syspath_prepend(tmp_path)
     Path("trap.py").write_text("import os\nos.mkdir('sprung')\n")
     Path("trap.yaml").write_text("_target_: trap.f\n_about_: {}\n")
     fill(tmp_path / "out", cell=replace(CELL, problem=problem, problem_params={"_target_": "trap.f"}))
-    assert twoarch("report out").status in (0, 2)
+    assert "0.0000e+0" in twoarch("report out").out  # scored against its own points
     assert not Path("sprung").exists()
 
 

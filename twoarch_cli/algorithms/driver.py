@@ -8,6 +8,7 @@ import numpy as np
 from numba.core import event
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.ledger import Ledger
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.result import Result
 from twoarch_cli.core.search import Search
@@ -24,6 +25,8 @@ def drive(
     """The last population that `algorithm` yields, and up to `snapshots` earlier ones, evenly spaced."""
     np.empty(30 << 20, np.uint8)  # once glibc has freed so much, it stops returning each generation's arrays
     signs = np.where(search.problem.maximize, -1.0, 1.0)
+    if not str(algorithm.__module__).startswith("twoarch_cli."):
+        search._ledger = Ledger(search.problem.n_var, search.m)
     kept = {}
     due = 0
     compiling = event.TimingListener()  # numba holds this lock to compile, and to load from its cache
@@ -34,6 +37,7 @@ def drive(
                 kept[search.evals] = population[:]
                 due = search.evals * snapshots // search.max_evals + 1
         seconds = perf_counter() - start - (compiling.duration if compiling.done else 0.0)
+    _check_genuine([population, *kept.values()], search)
     best = _best(population)
     _check_bounds(best, search)
     history = {evals: _best(snapshot).F * signs for evals, snapshot in kept.items()}
@@ -64,6 +68,14 @@ def _generations(algorithm: Algorithm, parameters: Mapping[str, Any], search: Se
 def _best(population: Population) -> Population:
     feasible = population[population.violation == 0]
     return feasible[nondominated(feasible.F)]
+
+
+def _check_genuine(populations: list[Population], search: Search) -> None:
+    if search._ledger is not None and not all(map(search._ledger.holds, populations)):
+        raise InputError(
+            "the algorithm yields values that search.evaluate never gave. If it writes into population.X or "
+            ".F, as in `F /= scale`, let it work on a copy."
+        )
 
 
 def _check_bounds(population: Population, search: Search) -> None:

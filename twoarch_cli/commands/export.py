@@ -3,7 +3,7 @@
 import sys
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import write
+from twoarch_cli.commands.plain import say, write
 from twoarch_cli.core.errors import InputError
 
 _SETTINGS = """\
@@ -48,7 +48,5 @@ def main(arguments: list[str]) -> int:
     if hasattr(sys.stdout, "reconfigure"):  # a name need not fit the locale's encoding
         sys.stdout.reconfigure(encoding="utf-8")
     write(as_csv(solutions).removesuffix("\n"), file)
-    reporting.say(
-        f"{len(solutions.F):,} non-dominated solution(s) of {solutions.runs} run(s) on {row.title}."
-    )
+    say(f"{len(solutions.F):,} non-dominated solution(s) of {solutions.runs} run(s) on {row.title}.")
     return 0

@@ -7,8 +7,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from twoarch_cli.commands.plain import aligned
-from twoarch_cli.commands.reporting import say
+from twoarch_cli.commands.plain import aligned, say
 from twoarch_cli.core.errors import InputError, unknown
 
 if TYPE_CHECKING:

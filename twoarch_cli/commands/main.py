@@ -1,10 +1,10 @@
 """The `twoarch` command: pick the subcommand, and turn errors into a message and an exit status."""
 
-import os
 import sys
 from importlib import import_module
 
 from twoarch_cli import __version__
+from twoarch_cli.commands.plain import discard, say
 from twoarch_cli.core.errors import InputError, unknown
 
 # Imported only when called, so that each command pays for its own libraries alone.
@@ -47,16 +47,19 @@ def main(arguments: list[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except InputError as error:
-        print(f"twoarch: {error}", file=sys.stderr)
+        say(f"twoarch: {error}")
         return 2
     except KeyboardInterrupt:
-        print("twoarch: interrupted.", file=sys.stderr)
+        say("twoarch: interrupted.")
         return 130
     except SystemExit as stop:  # argparse, after --help or a wrong flag
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
-    except BrokenPipeError:  # as in `twoarch list | head`; Python would complain again as it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # as in `twoarch list | head`
+        discard(sys.stdout)
         return 0
+    except OSError as error:  # a path that cannot be reached, or no room for temporary files
+        say(f"twoarch: {error.filename or 'cannot go on'}: {error.strerror or error}.")
+        return 2
 
 
 def _dispatch(arguments: list[str]) -> int:

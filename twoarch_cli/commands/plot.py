@@ -4,7 +4,7 @@ import textwrap
 from pathlib import Path
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import write_bytes
+from twoarch_cli.commands.plain import say, write_bytes
 
 _ENDINGS = {".png": "png", ".pdf": "pdf", ".svg": "svg"}
 _OF_REPORT = ("metric", "control", "layout", "summary", "alpha", "correction", "study", "code", "n_jobs")
@@ -51,5 +51,5 @@ def main(arguments: list[str]) -> int:
     file = file or Path(f"{options.kind}.{file_format}")
     write_bytes(content, file)
     note = " ".join([caption(options.kind, scored), *about_runs(scored)])
-    reporting.say(f"{textwrap.fill(note, 80)}\nWrote {file}.")
+    say(f"{textwrap.fill(note, 80)}\nWrote {file}.")
     return 0

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import write
+from twoarch_cli.commands.plain import say, write
 
 if TYPE_CHECKING:
     from twoarch_cli.analysis.options import Options
@@ -82,9 +82,9 @@ def _render(tables: list[Table], options: Options, to_screen: bool) -> str:
     if options.format == "latex":
         return latex.render(tables, options.standalone)
     if options.format == "csv":  # which has no room for the note and the summary
-        reporting.say(tables[0].note("", ""))
+        say(tables[0].note("", ""))
         if tables[1:]:
-            reporting.say("\n" + terminal.render(tables[1:]).rstrip())
+            say("\n" + terminal.render(tables[1:]).rstrip())
         return csv.render(tables[0])
     styled = to_screen and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     return terminal.render(tables, shutil.get_terminal_size().columns, styled)

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
+from twoarch_cli.commands.plain import say
 from twoarch_cli.core.errors import InputError, unknown
 
 SELECTING = """\
@@ -144,10 +145,3 @@ def warn_skipped(messages: Iterable[str]) -> None:
         say(f"Skipped: {message}")
     if len(distinct) > _MOST_WARNINGS:
         say(f"Skipped: {len(distinct) - _MOST_WARNINGS:,} more files.")
-
-
-def say(text: str) -> None:
-    """A file's name may hold anything, a terminal's escapes too."""
-    print(
-        "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text), file=sys.stderr
-    )

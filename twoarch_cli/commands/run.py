@@ -3,7 +3,6 @@
 import argparse
 import shlex
 import signal
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
-from twoarch_cli.commands.plain import write
+from twoarch_cli.commands.plain import say, write
 from twoarch_cli.core.errors import InputError
 
 _SETTINGS = """\
@@ -71,18 +70,18 @@ def main(arguments: list[str]) -> int:
             with run_output.compile_notice():
                 try:
                     with run_output.progress(execution) as advance:
-                        execution.run(advance, run_output.say)
-                except InputError as error:  # a full disk, or a lost scheduler
+                        execution.run(advance, say)
+                except (InputError, OSError) as error:  # a full disk, or a lost scheduler
                     if not execution.started:
                         raise
-                    print(f"twoarch: {error} Repeat the command to resume.", file=sys.stderr)
+                    say(f"twoarch: {str(error).rstrip('.')}. Repeat the command to resume.")
                     return 1
                 run_output.print_summary(execution, time.perf_counter() - start, options.output)
             return 1 if execution.tally.failed else 0
     except KeyboardInterrupt as stop:
         saved = f" New runs saved in {request.out}: {execution.tally.made}." if execution else ""
-        print(f"twoarch: stopped.{saved} To resume, repeat the command:", file=sys.stderr)
-        print(f"  twoarch run {shlex.join(arguments)}", file=sys.stderr)
+        say(f"twoarch: stopped.{saved} To resume, repeat the command:")
+        say(f"  twoarch run {shlex.join(arguments)}")
         return 128 + (stop.args[0] if isinstance(stop, _Signalled) else signal.SIGINT)
 
 

@@ -17,8 +17,7 @@ from typing import TYPE_CHECKING
 import yaml
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import aligned, write
-from twoarch_cli.commands.reporting import say
+from twoarch_cli.commands.plain import aligned, say, write
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
 
@@ -146,12 +145,13 @@ def print_summary(execution: Execution, seconds: float, file: Path | None) -> No
         say("Repeating the command tries the failed runs again.")
     if tally.made or tally.reused:
         if file or (len(execution.jobs) <= _MOST_LINES and tally.made + tally.reused <= _MOST_SCORED):
+            table = ""
             try:
-                if table := _scores(execution):
-                    write(table, file)
+                table = _scores(execution)
             except InputError as error:  # the runs are safe, so this is no failure of the command
                 say(f"No scores: {error}")
-            sys.stdout.flush()
+            if table:
+                write(table, file)
         say(f"Next: twoarch report {shlex.quote(str(out))}")
 
 

@@ -2,6 +2,9 @@
 
 import ast
 import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -9,17 +12,38 @@ PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def fingerprint(*files: Path, folder: Path | None = None) -> str:
-    """Digest of `files` and of every module they import, directly or not, from twoarch or from `folder`."""
+    """Digest of `files` and of every module they import, directly or not, from twoarch or from `folder`.
+
+    If one of them extends sys.path as it is imported, the modules that it finds there count too.
+    """
+    roots = [folder] if folder else []
+    found = _with_imports(files, roots)
+    if folder and any(_extends_path(_source(file)) for file in found if not file.is_relative_to(PACKAGE)):
+        found = _with_imports(files, roots + _uninstalled_paths())
+    return _digest(found)
+
+
+@cache
+def package_digest() -> str:
+    """Of all of twoarch, as it was when this process first asked."""
+    return _digest(PACKAGE.rglob("*.py"))
+
+
+def _digest(files: Iterable[Path]) -> str:
+    # Sorted by content, so the digest does not depend on where the files lie.
+    digests = sorted(hashlib.sha256(_source(file)).digest() for file in files)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
+
+
+def _with_imports(files: Iterable[Path], roots: list[Path]) -> set[Path]:
     seen: set[Path] = set()
     waiting = [file.resolve() for file in files]
     while waiting:
         file = waiting.pop()
         if file not in seen:
             seen.add(file)
-            waiting.extend(_imported_files(file, folder))
-    # Sorted by content, so the digest does not depend on where the files lie.
-    digests = sorted(hashlib.sha256(_source(file)).digest() for file in seen)
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
+            waiting.extend(_imported_files(file, roots))
+    return seen
 
 
 def _source(file: Path) -> bytes:
@@ -39,13 +63,29 @@ def _imports(source: bytes) -> tuple[tuple[int, str], ...]:
     return tuple(found)
 
 
-def _imported_files(file: Path, folder: Path | None) -> list[Path]:
+def _imported_files(file: Path, roots: list[Path]) -> list[Path]:
     files = []
     for level, name in _imports(_source(file)):
         parts = [part for part in name.split(".") if part]
-        root = file.parents[level - 1] if level else PACKAGE.parent if parts[0] == PACKAGE.name else folder
-        if root is not None:
+        ours = not level and parts[0] == PACKAGE.name
+        places = [file.parents[level - 1]] if level else [PACKAGE.parent] if ours else roots
+        for root in places if ours or not file.is_relative_to(PACKAGE) else []:
             path = root.joinpath(*parts)
             files += [path.parent / f"{path.name}.py", path / "__init__.py"]
-    # The package's own __init__ holds the version and points to everything, but computes nothing.
+            # `import a.b` runs a/__init__.py too. Ours compute nothing.
+            files += [] if ours else [root.joinpath(*parts[:i], "__init__.py") for i in range(1, len(parts))]
+    # The package's own __init__ holds the version and points to everything.
     return [path.resolve() for path in files if path.is_file() and path != PACKAGE / "__init__.py"]
+
+
+@cache
+def _extends_path(source: bytes) -> bool:
+    """Outside any function: only that has happened in every process that has imported it."""
+    statements = (s for s in ast.parse(source).body if not isinstance(s, ast.FunctionDef | ast.ClassDef))
+    return any(word in ast.unparse(s) for s in statements for word in ("sys.path", "addsitedir"))
+
+
+def _uninstalled_paths() -> list[Path]:
+    standard = Path(sysconfig.get_path("stdlib")).resolve()
+    paths = (Path(entry).resolve() for entry in sys.path if entry)
+    return [p for p in paths if not (p.is_relative_to(standard) or p.name.endswith("-packages"))]

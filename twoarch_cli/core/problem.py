@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twoarch_cli.core.arrays import Floats, Mask
-from twoarch_cli.core.errors import EvaluationError, InputError, unknown
+from twoarch_cli.core.calls import as_constraints, as_table, guarded, name_of, numbers
+from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.limits import MAX_VARIABLES, FrontPoints, Objectives
 from twoarch_cli.core.parameters import Range, checked
 
@@ -33,7 +34,8 @@ class Problem:
     evaluate:    rows of variables in, rows of objectives out; with `vectorized=False`, one solution a call.
     constraints: a function of the same form whose values g are feasible at g <= 0. Or their number, and then
                  `evaluate` returns the pair (objectives, constraint values).
-    objectives, variables: names.
+    lower, upper: one bound per variable; beside such a list or `variables`, one number stands for all.
+    objectives, variables: names. With `objectives`, m may be left out.
     maximize, integers:    the objectives to maximise and the whole-number variables, by name or by position
                            from 0.
     front:       points of the Pareto front, if it is known.
@@ -45,7 +47,7 @@ class Problem:
         evaluate: Callable[[Floats], Any],
         lower: ArrayLike,
         upper: ArrayLike,
-        m: int,
+        m: int | None = None,
         *,
         vectorized: bool = True,
         constraints: Callable[[Floats], Any] | int = 0,
@@ -56,8 +58,10 @@ class Problem:
         front: ArrayLike | Front | None = None,
         repair: Callable[[Floats, np.random.Generator], Floats] | None = None,
     ) -> None:
-        self.m: int = checked("m", m, Objectives)
-        self.lower, self.upper = _bounds(lower, upper)
+        if m is None and objectives is None:
+            raise InputError("give the number of objectives as m, or their names as objectives.")
+        self.m: int = checked("m", len(_listed(objectives)) if m is None else m, Objectives)
+        self.lower, self.upper = _bounds(lower, upper, len(_listed(variables)))
         self.n_var = len(self.lower)
         self.objectives = _names("objectives", objectives, "f", self.m)
         self.variables = _names("variables", variables, "x", self.n_var)
@@ -114,7 +118,7 @@ class Problem:
 
     def _values(self, X: ArrayLike) -> tuple[Floats, Floats]:
         """Objectives and constraint values, both with one row per solution."""
-        rows = _numbers(X, "X is")  # a copy: the function may write to it
+        rows = numbers(X, "X is")  # a copy: the function may write to it
         if rows.shape in ((0,), (0, self.n_var)):
             return np.empty((0, self.m)), np.empty(
                 (0, 0 if callable(self._constraints) else self._constraints)
@@ -133,73 +137,42 @@ class Problem:
     def _call(self, X: Floats) -> tuple[Floats, Floats]:
         count = len(X) if self._vectorized else 1
         if callable(self._constraints):
-            G = _table(self._constraints, _guarded(self._constraints, X.copy()), count, None)
-            return _table(self._function, _guarded(self._function, X), count, self.m), G
-        values = _guarded(self._function, X)
+            G = as_constraints(self._constraints, guarded(self._constraints, X.copy()), count, None)
+            return as_table(self._function, guarded(self._function, X), count, self.m), G
+        values = guarded(self._function, X)
         if not self._constraints:
-            return _table(self._function, values, count, self.m), np.empty((count, 0))
+            if (
+                isinstance(values, tuple)
+                and len(values) == 2
+                and getattr(values[0], "ndim", 0) > self._vectorized
+            ):
+                name = name_of(self._function)
+                raise InputError(f"{name} returned a pair: set `constraints` to the number of constraints.")
+            return as_table(self._function, values, count, self.m), np.empty((count, 0))
         if not isinstance(values, tuple) or len(values) != 2:
-            raise InputError(f"{_name(self._function)} must return the pair (objectives, constraint values).")
+            raise InputError(
+                f"{name_of(self._function)} must return the pair (objectives, constraint values)."
+            )
         F, G = values
-        return _table(self._function, F, count, self.m), _table(self._function, G, count, self._constraints)
+        return as_table(self._function, F, count, self.m), as_constraints(
+            self._function, G, count, self._constraints
+        )
 
     def _admissible(self, X: Floats, rng: np.random.Generator) -> Floats:
         """X after the problem's repair, and with its whole-number variables rounded."""
         if self._repair is not None:
-            X = _table(self._repair, _guarded(self._repair, X.copy(), rng), len(X), self.n_var)
+            X = as_table(self._repair, guarded(self._repair, X.copy(), rng), len(X), self.n_var)
             if not ((self.lower <= X) & (self.upper >= X)).all():
-                raise InputError(f"{_name(self._repair)} returned a solution outside the bounds: clip it.")
+                raise InputError(f"{name_of(self._repair)} returned a solution outside the bounds: clip it.")
         if self.integers.any():
             X = np.where(self.integers, np.clip(np.rint(X), np.ceil(self.lower), np.floor(self.upper)), X)
         return X
 
 
-def _name(function: Any) -> str:
-    function = getattr(function, "func", function)  # through functools.partial
-    named = function if hasattr(function, "__qualname__") else type(function)
-    return f"{getattr(named, '__module__', '')}.{named.__qualname__}".lstrip(".")
-
-
-def _guarded(function: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return function(*arguments)
-    except Exception as error:
-        raise EvaluationError(f"{_name(function)} raised {type(error).__name__}: {error}") from error
-
-
-def _numbers(values: Any, what: str | Callable[..., Any]) -> Floats:
-    """A new array of floats. `what` begins a refusal's message, or is the function that gave `values`."""
-    try:
-        array = np.asanyarray(values)
-        if isinstance(array, np.ma.MaskedArray):
-            array = np.ma.filled(array.astype(float), np.nan)
-        # NumPy alone would take None for NaN, and drop an imaginary part.
-        if array.dtype.kind in "biufU" or (array.dtype.kind == "O" and None not in array.ravel().tolist()):
-            return np.array(array, dtype=float, order="C")
-    except (ValueError, TypeError, OverflowError):
-        pass
-    subject = what if isinstance(what, str) else f"{_name(what)} returned"
-    shown = " ".join(reprlib.repr(values).split())
-    raise InputError(f"{subject} {shown}; expected real numbers, equally many in each row.")
-
-
-def _table(function: Callable[..., Any], values: Any, count: int, width: int | None) -> Floats:
-    table = _numbers(values, function)
-    shape = table.shape
-    if table.ndim < 2 and (count == 1 or (width in (None, 1) and table.size == count)):
-        table = table.reshape(count, -1)
-    if table.ndim != 2 or len(table) != count or width not in (None, table.shape[1]):
-        transposed = len(shape) == 2 and shape[1] == count != shape[0] and width in (None, shape[0])
-        raise InputError(
-            f"{_name(function)} returned shape {shape} for {count} solution(s); "
-            f"expected ({count}, {width or 'the number of constraints'}), one row each."
-            + (" Join the columns with numpy.column_stack." if transposed else "")
-        )
-    return table
-
-
-def _bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
-    low, high = np.atleast_1d(_numbers(lower, "lower is"), _numbers(upper, "upper is"))
+def _bounds(lower: ArrayLike, upper: ArrayLike, names: int) -> tuple[Floats, Floats]:
+    sides = numbers(lower, "lower is"), numbers(upper, "upper is")
+    count = next((side.size for side in sides if side.ndim), names or 1)
+    low, high = (side if side.ndim else np.full(count, side) for side in sides)
     if low.ndim != 1 or low.shape != high.shape:
         raise InputError(f"lower has shape {low.shape} and upper {high.shape}; give one value per variable.")
     if not 1 <= len(low) <= MAX_VARIABLES:
@@ -219,7 +192,7 @@ def _constraints(given: Any) -> Callable[[Floats], Any] | int:
 
 
 def _points(front: ArrayLike, m: int) -> Floats:
-    points = _numbers(front, "front is")
+    points = numbers(front, "front is")
     if points.ndim != 2 or points.shape[1] != m or len(points) == 0:
         raise InputError(f"front has shape {points.shape}; expected one row of {m} objectives per point.")
     if not np.isfinite(points).all():

@@ -50,6 +50,8 @@ def minimize(
             f"minimize needs a Problem, not a {type(problem).__name__}: "
             "build one with make_problem(name) or Problem(evaluate, lower, upper, m)."
         )
+    if "algorithm" in parameters:
+        raise InputError("the algorithm is the second argument of minimize, named algo.")
     if isinstance(algo, str):
         entry = catalog.entry("algo", catalog.canonical("algo", algo))
         algo, parameters = resolve_name(entry["_target_"]), catalog.parameters(entry) | parameters

@@ -45,7 +45,7 @@ def read_npz(path: Path) -> dict[str, np.ndarray]:
 
 def _check_size(path: Path, limit: int) -> int:
     if not path.is_file():  # reading a pipe or a device would never end
-        raise ValueError("it is not a regular file")
+        raise ValueError("it is not a regular file" if path.exists() else "it is missing")
     if (size := path.stat().st_size) > limit:
         raise ValueError("it is too large")
     return size

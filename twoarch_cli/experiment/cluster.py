@@ -1,24 +1,25 @@
 """Send the tasks to Dask: a cluster started here on loopback, or a scheduler's. No files are shared."""
 
+import asyncio
 import hashlib
-import io
 import logging
 import math
-import os
 import pickle
 import tempfile
 import threading
 import time
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from twoarch_cli import __version__
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.fingerprint import package_digest
 from twoarch_cli.experiment import process
-from twoarch_cli.experiment.pool import Pool
+from twoarch_cli.experiment.pool import Pool, without_ctrl_c
+from twoarch_cli.experiment.shipping import packed, unpack
 from twoarch_cli.experiment.targets import use_folder
 from twoarch_cli.experiment.worker import Failure
 
@@ -28,9 +29,10 @@ try:
 except ImportError as missing:
     raise InputError("backend=dask needs Dask: install it with `pip install 'twoarch[dask]'`.") from missing
 
-MAX_SHIPPED_BYTES = 50 * 2**20
 _CONNECT_SECONDS = 5
 _MOST_IN_FLIGHT = 1024
+_NO_WORKER = "The scheduler has no worker: waiting. Start some with `dask worker --nthreads 1`."
+_OTHER_SOURCE = "has another source of twoarch than this command: install the same, and restart the worker"
 
 
 class ClusterLost(InputError):
@@ -42,9 +44,10 @@ class DaskPool(Pool):
         self, size: int, folder: Path | None, address: str | None, say: Callable[[str], None]
     ) -> None:
         super().__init__(size)
-        self._archive = _packed(folder)
+        self._archive = packed(folder)
         self._digest = hashlib.sha256(self._archive).hexdigest()[:16]
-        self._stack, self._say = ExitStack(), say
+        self._stack, self._say, self._had_workers = ExitStack(), say, True
+        self._watch_workers = address is not None  # a local cluster's come back by themselves
         self._turns = _Turns(self._count_workers)
         try:
             self._client = self._connect(address)
@@ -64,7 +67,8 @@ class DaskPool(Pool):
             log.setLevel(logging.CRITICAL)
         if address is None:
             enter(dask.config.set({"distributed.scheduler.allowed-failures": 0}))  # `call` retries
-            cluster = distributed.LocalCluster(
+            start = partial(
+                distributed.LocalCluster,
                 n_workers=self.size,
                 threads_per_worker=1,
                 host="127.0.0.1",
@@ -78,37 +82,46 @@ class DaskPool(Pool):
                 plugins=[_SharedCompiling(self.scratch)],
                 env=process.ENVIRONMENT,
             )
-            return enter(distributed.Client(enter(cluster), set_as_default=False))
+            return without_ctrl_c(lambda: enter(distributed.Client(enter(start()), set_as_default=False)))
         try:
+            asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
             return enter(distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
+        except Exception as error:  # another service can answer anything
             raise InputError(
                 f"no Dask scheduler answers at backend.address={address}. Start one with `dask scheduler`, "
                 "and give its address as tcp://HOST:PORT."
             ) from error
 
     def _check_workers(self) -> None:
-        def version() -> str:  # nested, so that it travels as code and needs no twoarch
+        def version() -> tuple[str, str]:  # nested, so that it travels as code and needs no twoarch
+            number = "not installed"
             try:
-                return str(__import__("twoarch_cli").__version__)
-            except ImportError:
-                return "not installed"
+                number = __import__("twoarch_cli").__version__
+                return number, __import__("twoarch_cli.core.fingerprint").core.fingerprint.package_digest()
+            except (ImportError, AttributeError):
+                return number, ""
 
         if not self._client.nthreads():
-            self._say("The scheduler has no worker yet: waiting. Start some with `dask worker --nthreads 1`.")
+            self._say(_NO_WORKER)
             self._client.wait_for_workers(1)
-        for worker, found in self._client.run(version, on_error="ignore").items():
+        if max(self._client.nthreads().values(), default=1) > 1:
+            self._say(
+                "A worker makes one run at a time: for more, start them with --nthreads 1 --nworkers N."
+            )
+        for worker, (found, source) in self._client.run(version, on_error="ignore").items():
             if found != __version__:
                 raise InputError(
                     f"twoarch is {found} on the worker {worker}, and {__version__} here: match them."
                 )
+            if source != package_digest():
+                raise InputError(f"the worker {worker} {_OTHER_SOURCE}.")
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         def compute(task: bytes, archive: bytes) -> bytes:  # opaque, so that the scheduler imports nothing
             receiver, *parts = pickle.loads(task)
             return pickle.dumps(receiver(archive, *parts))
 
-        task = pickle.dumps((_on_worker, __version__, self._digest, function, arguments))
+        task = pickle.dumps((_on_worker, package_digest(), self._digest, function, arguments))
         # Dask blames every task that a dead worker held. So the second attempt has the cluster to itself.
         for alone in (False, True):
             with self._turns.take(alone):
@@ -131,12 +144,17 @@ class DaskPool(Pool):
                 return bytes(future.result(timeout=1))
             except TimeoutError:
                 self._check_connection()
+                self._turns.recount()
                 self.notice_compiling()
 
     def _count_workers(self) -> int:
         with suppress(Exception):  # the task itself will find a lost connection
             if self._client.status == "running":
-                return int(sum(self._client.nthreads().values()))
+                count = len(self._client.nthreads())
+                if not count and self._had_workers and self._watch_workers:
+                    self._say(_NO_WORKER)
+                self._had_workers = count > 0
+                return count
         return 1
 
     def _check_connection(self) -> None:
@@ -147,6 +165,14 @@ class DaskPool(Pool):
         with suppress(Exception):
             self._stack.close()
         super().__exit__()
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port that is open but no scheduler's, such as the dashboard's."""
+    arguments = distributed.Security().get_connection_args("client")
+    async with distributed.rpc(address, connection_args=arguments) as other:
+        if (await other.identity())["type"] != "Scheduler":
+            raise ValueError("it is no scheduler")
 
 
 class _Turns:
@@ -160,7 +186,7 @@ class _Turns:
     def take(self, alone: bool) -> Iterator[None]:
         with self._door:
             with self._change:
-                while self._running >= (1 if alone else self._capacity()):
+                while self._running >= (1 if alone else 2 * self.recount()):
                     self._change.wait(1)
                 self._running += not alone
             if alone:  # the door stays shut behind it
@@ -173,10 +199,12 @@ class _Turns:
                 self._running -= 1
                 self._change.notify()
 
-    def _capacity(self) -> int:
-        if time.monotonic() > self._counted + 2:  # workers come and go
-            self._workers, self._counted = max(1, self._count_workers()), time.monotonic()
-        return 2 * self._workers
+    def recount(self) -> int:
+        """The number of workers, which come and go."""
+        with self._change:
+            if time.monotonic() > self._counted + 2:
+                self._workers, self._counted = max(1, self._count_workers()), time.monotonic()
+            return self._workers
 
 
 class _SharedCompiling(distributed.WorkerPlugin):
@@ -187,44 +215,14 @@ class _SharedCompiling(distributed.WorkerPlugin):
         process.share_compiling(self.scratch)
 
 
-def _packed(folder: Path | None) -> bytes:
-    """The user's --config-dir, without hidden files, environments and stored experiments."""
-    buffer, size = io.BytesIO(), 0
-    with zipfile.ZipFile(buffer, "w", strict_timestamps=False) as archive:
-        for place, folders, files in os.walk(folder) if folder else ():
-            folders[:] = sorted(name for name in folders if _is_shipped(Path(place, name)))
-            for file in (Path(place, name) for name in sorted(files) if not name.startswith(".")):
-                if not file.is_file():
-                    continue
-                if (size := size + file.stat().st_size) > MAX_SHIPPED_BYTES:
-                    raise InputError(
-                        f"--config-dir {folder} is sent to the workers, and holds more than "
-                        f"{MAX_SHIPPED_BYTES >> 20} MB: move large files elsewhere."
-                    )
-                archive.write(file, os.path.relpath(file, folder))
-    return buffer.getvalue()
+_one_at_a_time = threading.Lock()  # the importable folder belongs to the process, which commands may share
 
 
-def _is_shipped(folder: Path) -> bool:
-    is_experiment = (folder / "cells").is_dir() and (folder / "commands").is_dir()
-    return not (
-        folder.name.startswith((".", "__pycache__")) or is_experiment or (folder / "pyvenv.cfg").exists()
-    )
-
-
-_unpacking = threading.Lock()
-
-
-def _on_worker(
-    archive: bytes, version: str, digest: str, function: Callable[..., Any], arguments: Any
-) -> Any:
-    if version != __version__:
-        return Failure(f"twoarch is {__version__} on a worker that joined later, and {version} here")
+def _on_worker(archive: bytes, source: str, digest: str, function: Callable[..., Any], arguments: Any) -> Any:
+    if source != package_digest():
+        return Failure(f"a worker that joined later {_OTHER_SOURCE}")
     folder = Path(distributed.get_worker().local_directory, f"twoarch-{digest}").resolve()
-    with _unpacking:
-        if not folder.exists():
-            draft = tempfile.mkdtemp(dir=folder.parent)
-            zipfile.ZipFile(io.BytesIO(archive)).extractall(draft)
-            os.rename(draft, folder)
+    with _one_at_a_time:
+        unpack(archive, folder)
         use_folder(folder)
-    return function(*arguments)
+        return function(*arguments)

@@ -21,6 +21,7 @@ from twoarch_cli.experiment.library import Library
 from twoarch_cli.experiment.yamlfile import read_yaml
 
 GROUPS = ("algo", "problem", "study")
+_NESTED = (*GROUPS, "variation", "backend")
 
 
 class _UserFiles(ConfigSource):
@@ -82,7 +83,7 @@ def compose_primary(library: Library, name: str) -> tuple[dict[str, Any], list[s
     hydra = content.pop("hydra")
     defaults = catalog.defaults()
     preset = {key: value for item in defaults.pop("defaults")[1:] for key, value in item.items()}
-    own = flattened(read_yaml(known[name])) if name in library.own_files("") else {}
+    own = flattened(_check_once(read_yaml(known[name]), known[name])) if name in library.own_files("") else {}
     settings: dict[str, Any] = {}
     for group in GROUPS:
         if choice := hydra["runtime"]["choices"].get(group):
@@ -101,11 +102,20 @@ def flattened(config: dict[Any, Any]) -> dict[str, Any]:
     """{'algo': {'kappa': 1}} as {'algo.kappa': 1}."""
     flat = {}
     for key, value in config.items():
-        if isinstance(value, dict) and key in (*GROUPS, "variation", "backend"):
+        if isinstance(value, dict) and key in _NESTED:
             flat.update({f"{key}.{inner}": item for inner, item in value.items()})
-        else:
-            flat[str(key)] = value
-    return flat
+    # A dotted key is the user's own, while the nested one may be a default that Hydra has merged in.
+    return flat | {
+        str(key): value for key, value in config.items() if not (isinstance(value, dict) and key in _NESTED)
+    }
+
+
+def _check_once(config: dict[Any, Any], file: Path) -> dict[Any, Any]:
+    for key in config:
+        group, _, inner = str(key).partition(".")
+        if isinstance(config.get(group), dict) and inner in config[group]:
+            raise InputError(f"{file}: '{key}' is given twice, once under `{group}`: remove one.")
+    return config
 
 
 def interpolated(config: dict[str, Any]) -> dict[str, Any]:

@@ -4,24 +4,19 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from joblib import cpu_count
 
-from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.experiment.cell import Cell
+from twoarch_cli.experiment.fronts import FrontReader, Fronts
 from twoarch_cli.experiment.memory import bytes_installed, bytes_needed, check_memory
 from twoarch_cli.experiment.plan import Job, plan_jobs
 from twoarch_cli.experiment.pool import LocalPool, Pool
 from twoarch_cli.experiment.settings import Request
 from twoarch_cli.experiment.store import Command, DamagedFile, Run, Store
-from twoarch_cli.experiment.targets import users_code
 from twoarch_cli.experiment.worker import Failure, make_run, probe
 from twoarch_cli.indicators.metrics import make_metric
-
-FrontReader = Callable[[Path, Cell], Floats]
 
 _PROCESS_BYTES = 200 * 2**20  # Python, NumPy and numba
 
@@ -53,8 +48,9 @@ class Execution:
         self.started = False  # whether the input has passed every check, and runs were handed out
         self.notes: list[str] = []
         self.missing: list[tuple[Job, int]] = []
-        self._fronts = _fronts(self.jobs, read_front)
+        self._fronts = Fronts(self.jobs, read_front)
         self.workers = self._workers()
+        self.notes += self._fronts.doubts()
         for key in request.shared:
             group = key.partition(".")[0]
             if names := dict.fromkeys(getattr(job.cell, group) for job in self.jobs if key in job.ignored):
@@ -66,7 +62,9 @@ class Execution:
             raise InputError(f"out={self.store.path} is a file: give a folder.")
         ids = {job.cell.id for job in self.jobs}
         settings = {job.cell.settings_id for job in self.jobs}
-        others = [stored for stored in self.store.cells()[0] if stored.cell.id not in ids]
+        cells = self.store.cells()[0]
+        self.notes += self._fronts.renew(cells)
+        others = [stored for stored in cells if stored.cell.id not in ids]
         if older := sum(len(stored.runs) for stored in others if stored.cell.settings_id in settings):
             self.notes.append(
                 f"{older:,} stored runs of these settings came from other code: kept, not reused."
@@ -100,6 +98,8 @@ class Execution:
                         self.tally.failed.append((job, seed, outcome))
                     else:
                         if made:
+                            if not self.store.has_cell(job.cell):  # the folder was moved away meanwhile
+                                self._record()
                             self.store.add_run(job.cell, outcome)
                         self.tally.count(outcome, made)
                     advance()
@@ -132,20 +132,21 @@ class Execution:
             return LocalPool(size, self.request.library.folder)
         from twoarch_cli.experiment.cluster import DaskPool
 
-        return DaskPool(size, self.request.library.folder, self.request.address, say)
+        needed = any(job.cell.about["own_algo"] or job.cell.about["own_problem"] for job in self.jobs)
+        return DaskPool(size, self.request.library.folder if needed else None, self.request.address, say)
 
     def _probe(self, pool: Pool) -> None:
-        own = {_instance(job): job for job, _ in self.missing if job.cell.about["own_problem"]}
+        own = {job.instance: job for job, _ in self.missing if job.cell.about["own_problem"]}
         with _finishing(pool, pool.call, [(probe, job) for job in own.values()]) as outcomes:
             for failure in outcomes:
                 if failure and not failure.died:  # a crash may depend on the point: the runs will tell
                     raise InputError(f"{failure.cause}\n{failure.traceback}".rstrip())
 
     def _record(self) -> None:
-        for job in self.jobs:
-            self.store.add_cell(job.cell, front := self._fronts.get(_instance(job)))
+        for cell, front in self._fronts.by_cell:
+            self.store.add_cell(cell, front)
             if front is None:
-                self.store.remove_front(job.cell)
+                self.store.remove_front(cell)
         request, cells = self.request, [job.cell.folder_name for job in self.jobs]
         self.store.add_command(
             Command(cells=cells, seeds=request.seeds, study=request.study, report=request.report)
@@ -160,19 +161,3 @@ def _finishing(
         warnings.filterwarnings("ignore", module="joblib")  # that tasks were cancelled, when we stop early
         with closing(pool.each(function, tasks)) as outcomes:  # type: ignore[type-var]
             yield outcomes
-
-
-def _instance(job: Job) -> str:
-    return repr((job.cell.problem, job.cell.problem_params, job.cell.m, job.front_file))
-
-
-def _fronts(jobs: list[Job], read_front: FrontReader) -> dict[str, Floats]:
-    """The reference fronts of the user's own problems, which `report` needs without running their code."""
-    fronts = {}
-    for key, job in {_instance(job): job for job in jobs if job.cell.about["own_problem"]}.items():
-        if job.front_file is not None:
-            fronts[key] = read_front(job.front_file, job.cell)
-        elif job.has_front:
-            with users_code(f"the front of {job.cell.problem}"):
-                fronts[key] = job.problem().reference_front()
-    return fronts

@@ -40,11 +40,13 @@ class Library:
         """The option that `name` spells."""
         try:
             return catalog.canonical(group, str(name), self.names(group))
-        except InputError:
+        except InputError as error:
             for option in catalog.names(group):  # Two-Archive, for two_arch
                 label = catalog.entry(group, option).get("_about_", {}).get("label", option)
                 if catalog.spelling(label) == catalog.spelling(str(name)):
                     return option
+            if self.folder is None and "Choose from" in str(error):
+                raise InputError(f"{error} For one of your own, add --config-dir FOLDER.") from error
             raise
 
     def file(self, group: str, name: str) -> Path:

@@ -29,7 +29,13 @@ class Job:
     n_var: int
     has_front: bool
     front_file: Path | None = None
+    front_doubts: list[str] = field(default_factory=list)  # parameters changed since the front was named
     ignored: list[str] = field(default_factory=list)  # shared settings that this cell does not have
+
+    @property
+    def instance(self) -> str:
+        """The same for jobs on one problem."""
+        return repr((self.cell.problem, self.cell.problem_params, self.cell.m, self.front_file))
 
     def trial(self) -> Trial:
         cell = self.cell
@@ -86,6 +92,7 @@ class _Planner:
         front = arguments.pop("front", None)
         fixed = fixed_objectives({"_about_": problem["_about_"], **arguments})
         arguments.pop("m", None)
+        problems.check_m(problem["_target_"], arguments, fixed)
         m = objective_count(choice["problem"], config["m"], fixed) if fixed or config["m"] else None
         built, spelled = self._problem(choice["problem"], problem["_target_"], arguments, m)
         trial = prepare(
@@ -111,6 +118,9 @@ class _Planner:
             n_var=built.n_var,
             has_front=front is not None or built._front is not None,
             front_file=None if front is None else self._front_file(choice, str(front)),
+            front_doubts=_changed(choice, problem, ignored)
+            if front and "problem.front" not in choice
+            else [],
             ignored=ignored,
         )
         return replace(job, cell=replace(cell, **job.code()))  # type: ignore[arg-type]
@@ -180,6 +190,11 @@ class _Planner:
             if (place / name).is_file():
                 return place / name
         raise InputError(f"there is no front file '{name}' in {' or '.join(str(place) for place in places)}.")
+
+
+def _changed(choice: Choice, problem: dict[str, Any], ignored: list[str]) -> list[str]:
+    given = (key for key in choice if key.startswith("problem.") and key not in ignored)
+    return [key for key in given if choice[key] != problem.get(key.removeprefix("problem."))]
 
 
 def _interpolated(config: dict[str, Any], fixed: int | None) -> dict[str, Any]:

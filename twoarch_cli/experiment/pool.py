@@ -108,7 +108,7 @@ class LocalPool(Pool):
                 initargs=(os.getpid(), self.scratch, self._folder),
                 env=process.ENVIRONMENT,
             )
-            return _without_ctrl_c(lambda: executor.submit(function, *arguments))
+            return without_ctrl_c(lambda: executor.submit(function, *arguments))
 
     def __exit__(self, *error: object) -> None:
         with self._lock:
@@ -120,7 +120,7 @@ class LocalPool(Pool):
         super().__exit__()
 
 
-def _without_ctrl_c(spawn: Callable[[], Any]) -> Any:
+def without_ctrl_c(spawn: Callable[[], Any]) -> Any:
     """A new process inherits blocked signals. Otherwise Ctrl-C would show a traceback of its imports."""
     if not hasattr(signal, "pthread_sigmask"):
         return spawn()

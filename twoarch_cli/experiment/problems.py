@@ -39,13 +39,28 @@ def functions(target: str, parameters: dict[str, Any]) -> tuple[str, ...]:
     return (target, *(name for name in helpers if isinstance(name, str)))
 
 
+def check_m(target: str, parameters: dict[str, Any], fixed: int | None) -> None:
+    """A parameter `m` gets the number of objectives, which would silently replace a mass."""
+    for name in functions(target, parameters) if is_plain(parameters) else ():
+        found = keywords(load(name)).get("m")
+        default = None if found is None or found.default is found.empty else found.default
+        if default is not None and (not isinstance(default, int) or fixed not in (None, default)):
+            raise InputError(
+                f"{name} has m={default!r}, and a parameter of that name is given the number of objectives. "
+                "Rename it; or, if that is what it means, remove its default."
+            )
+
+
 def build(
     name: str, target: str, parameters: dict[str, Any], m: int | None
 ) -> tuple[Problem, dict[str, Any]]:
     """The problem, and its parameters in one spelling. m is None if nothing has set it."""
     if is_plain(parameters):
         if m is None and "m" not in keywords(load(target)):
-            raise InputError(f"{name} does not say how many objectives it has: add `m: 3` to its YAML file.")
+            raise InputError(
+                f"{name} does not say how many objectives it has: give `m: NUMBER`, "
+                "or their names as `objectives: [...]`, in its YAML file."
+            )
         return _wrapped(target, parameters, objective_count(name, m, None))
     factory = load(target)
     first = next(iter(inspect.signature(factory).parameters), None)
@@ -62,7 +77,10 @@ def build(
     with users_code(target):
         problem = factory(**arguments)
     if not isinstance(problem, Problem):
-        raise InputError(f"{target} returned a {type(problem).__name__}; expected a twoarch_cli.Problem.")
+        hint = ": wrap it with twoarch_cli.from_pymoo" if hasattr(problem, "n_ieq_constr") else ""
+        raise InputError(
+            f"{target} returned a {type(problem).__name__}; expected a twoarch_cli.Problem{hint}."
+        )
     objective_count(name, m or problem.m, problem.m)
     arguments.pop("m", None)
     return problem, arguments
@@ -98,6 +116,12 @@ def _wrapped(target: str, parameters: dict[str, Any], m: int) -> tuple[Problem, 
 
     for key in further.keys() - setting_names(target, dict.fromkeys(_DESCRIPTION) | description):
         known = [f"problem.{name}" for name in setting_names(target, description)]
+        if key == "label":
+            raise InputError("a problem's label is written `_about_: {label: My name}`.")
+        if any(p.kind is p.VAR_KEYWORD for p in inspect.signature(load(target)).parameters.values()):
+            raise InputError(
+                f"problem.{key} is no parameter of {target}: name it there, since ** is not filled."
+            )
         raise unknown("setting", f"problem.{key}", known)
     description["lower"], description["upper"] = _bounds(description)
     description.pop("n_var", None)
@@ -105,7 +129,7 @@ def _wrapped(target: str, parameters: dict[str, Any], m: int) -> tuple[Problem, 
     for key in _LISTS:
         if key in description and not isinstance(description[key], list):
             description[key] = [description[key]]
-    arguments = dict(description)
+    arguments: dict[str, Any] = {**description, **_by_name(description)}
     for key in _HELPERS:
         if isinstance(description.get(key), str):
             arguments[key] = bound(description[key], repairs=key == "repair")
@@ -116,6 +140,19 @@ def _wrapped(target: str, parameters: dict[str, Any], m: int) -> tuple[Problem, 
     pointed = {key: np.flatnonzero(getattr(problem, key)).tolist() for key in ("maximize", "integers")}
     kept = {key: value for key, value in description.items() if key not in _LISTS}
     return problem, kept | pointed | spelled
+
+
+def _by_name(description: dict[str, Any]) -> dict[str, list[str]]:
+    """A number would be a position from 0 to some readers and from 1 to others, so files take none."""
+    chosen = {}
+    for key, among, letter in (("maximize", "objectives", "f"), ("integers", "variables", "x")):
+        chosen[key] = [str(item) for item in description.get(key, [])]
+        names = [str(name) for name in description.get(among, [])]
+        for item in description.get(key, []):
+            if not isinstance(item, str) and str(item) not in names:
+                choices = ", ".join(names) or f"{letter}1 for the first, {letter}2 for the second, and so on"
+                raise InputError(f"problem.{key} takes names, not {item}: {choices}.")
+    return chosen
 
 
 def _bounds(description: dict[str, Any]) -> list[list[float]]:

@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from contextlib import suppress
+from multiprocessing import current_process
 from pathlib import Path
 
 UNCACHED = "uncached"  # this file in the scratch folder tells the command that no cache is writable
@@ -33,6 +34,10 @@ def _end_with(command: int, scratch: Path) -> None:
     while os.getppid() == command:
         time.sleep(0.2)
     shutil.rmtree(scratch, ignore_errors=True)
+    with suppress(Exception):  # with what a user's function has started, such as a simulator
+        from joblib.externals.loky.backend.utils import kill_process_tree
+
+        kill_process_tree(current_process())
     os._exit(1)
 
 

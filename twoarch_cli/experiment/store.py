@@ -100,7 +100,7 @@ class Store:
         skipped = self._commands()[1]
         for folder in _listing(self.path / "cells"):
             try:
-                files = _listing(folder)
+                files = _listing(folder, DamagedFile)
                 if not files and folder.is_dir():  # another command is just creating it
                     continue
                 with _reading(folder / "cell.json", "a cell's record"):
@@ -125,6 +125,9 @@ class Store:
     def commands(self) -> list[Command]:
         """Oldest first. `cells` names the records that are damaged."""
         return sorted(self._commands()[0], key=lambda command: command.time)
+
+    def has_cell(self, cell: Cell) -> bool:
+        return os.path.exists(self._folder(cell) / "cell.json")
 
     def add_command(self, command: Command) -> None:
         name = f"{int(command.time)}-{uuid.uuid4().hex[:8]}.json"
@@ -185,8 +188,9 @@ class Store:
         try:
             write_atomically(path, content)
         except OSError as error:
+            cause = f"{path} is a folder" if isinstance(error, IsADirectoryError) else error.strerror or error
             raise InputError(
-                f"cannot write to {self.path}: {error.strerror or error}. Stored runs are intact. "
+                f"cannot write to {self.path}: {cause}. Stored runs are intact. "
                 "Free some space or mend the folder, or choose another with out=FOLDER."
             ) from error
 
@@ -202,14 +206,14 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _listing(folder: Path) -> list[Path]:
+def _listing(folder: Path, unreadable: type[Exception] = InputError) -> list[Path]:
     """Without hidden files: drafts, and what file managers leave."""
     try:
         return [folder / name for name in sorted(os.listdir(folder)) if not name.startswith(".")]
     except (FileNotFoundError, NotADirectoryError):
         return []
     except OSError as error:
-        raise InputError(f"cannot read {folder}: {error.strerror}.") from error
+        raise unreadable(f"cannot read {folder}: {error.strerror}.") from error
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from functools import cache
 from importlib import import_module, invalidate_caches
 from pathlib import Path
@@ -33,6 +33,11 @@ def use_folder(folder: Path | None, afresh: bool = False) -> None:
         _folders.append(folder)
         sys.path.insert(0, str(folder))
         invalidate_caches()
+
+
+def is_users(module: str) -> bool:
+    """Whether this loaded module comes from the user's folder."""
+    return any(_lies_in(module, folder) for folder in _folders)
 
 
 def _lies_in(module: str, folder: Path) -> bool:
@@ -63,7 +68,10 @@ def code_of(targets: tuple[str, ...], machinery: str) -> str:
     """A fingerprint of these functions: their names and source, and the package's file that runs them."""
     files = [PACKAGE / machinery]
     for target in targets:
-        for module in (_locate(target)[0], inspect.getmodule(load(target))):
+        home = _locate(target)[0]
+        parts = home.__name__.split(".")
+        packages = [sys.modules.get(".".join(parts[:i])) for i in range(1, len(parts))]
+        for module in (home, inspect.getmodule(load(target)), *(packages if is_users(parts[0]) else ())):
             if (file := getattr(module, "__file__", None) or "").endswith(".py"):
                 files.append(Path(file))
     text = " ".join([*targets, fingerprint(*files, folder=_folders[0] if _folders else None)])
@@ -72,7 +80,7 @@ def code_of(targets: tuple[str, ...], machinery: str) -> str:
 
 def _locate(target: str) -> tuple[Any, str]:
     parts = target.replace(":", ".").split(".")
-    if len(parts) < 2 or not all(parts) or "/" in target:
+    if len(parts) < 2 or not all(parts) or "/" in target or parts[-1] == "py":
         raise InputError(f"'{target}' is not a function's dotted name: write module.function, without .py.")
     top = parts[0]
     if (
@@ -111,7 +119,8 @@ def _no_bytecode(wanted: bool) -> Iterator[None]:
 def users_code(doing: str) -> Iterator[None]:
     """Turn an exception into an InputError that shows where in the user's code it came from."""
     try:
-        yield
+        with redirect_stdout(sys.stderr):  # a user's print() must not mix with the results
+            yield
     except InputError:
         raise
     except (Exception, SystemExit) as error:

@@ -1,16 +1,19 @@
 """What a worker does. It computes and returns; only the command's own process writes."""
 
 import platform
+import sys
 from dataclasses import dataclass
 
 import numba
 import numpy as np
 
 from twoarch_cli import __version__
+from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import EvaluationError, InputError
+from twoarch_cli.core.problem import Problem
 from twoarch_cli.experiment.plan import Job
 from twoarch_cli.experiment.store import Run
-from twoarch_cli.experiment.targets import users_traceback
+from twoarch_cli.experiment.targets import code_of, is_users, users_traceback
 
 VERSIONS = {
     "twoarch": __version__,
@@ -38,8 +41,13 @@ class Failure:
 def make_run(job: Job, seed: int, snapshots: int) -> Run | Failure:
     try:
         _check_code(job)
-        return Run(job.trial().run(seed, snapshots), VERSIONS)
-    except (Exception, SystemExit) as error:
+        loaded = set(sys.modules)
+        result = job.trial().run(seed, snapshots)
+        if any(map(is_users, sys.modules.keys() - loaded)):  # an import in a function may have met an edit
+            code_of.cache_clear()
+            _check_code(job)
+        return Run(result, VERSIONS)
+    except BaseException as error:  # no signal reaches a run, so even KeyboardInterrupt is the run's own
         return Failure.of(error)
 
 
@@ -50,10 +58,30 @@ def probe(job: Job) -> Failure | None:
         count = 3 if problem.m == 2 else 2  # not m, or a transposed result would pass
         rng = np.random.default_rng(0)
         X = rng.uniform(problem.lower, problem.upper, (count, problem.n_var))
-        problem.evaluate(problem._admissible(X, rng))
-    except (Exception, SystemExit) as error:
+        X = problem._admissible(X, rng)
+        values = np.hstack(problem._values(X))
+        if problem._vectorized and _depends_on_others(problem, X[:1], values):
+            raise InputError(
+                f"{job.cell.problem} gives a solution other values alone than among others. Each row must "
+                "depend on that row only: look for a sum, mean or max without axis=1."
+            )
+    except BaseException as error:
         return Failure.of(error)
     return None
+
+
+def _depends_on_others(problem: Problem, first: Floats, together: Floats) -> bool:
+    def alone() -> Floats:
+        return np.hstack(problem._values(first))[0]
+
+    if not np.isfinite(together).all():
+        return False
+    try:
+        values = alone()
+        differs = np.abs(values - together[0]) > 1e-3 * np.abs(together).max(axis=0) + 1e-9
+        return bool(differs.any()) and np.array_equal(values, alone())  # else it is noise
+    except (EvaluationError, ValueError):  # only the steady-state algorithms need it to take a single row
+        return False
 
 
 def _check_code(job: Job) -> None:

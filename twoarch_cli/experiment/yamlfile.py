@@ -28,10 +28,11 @@ class _Loader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(
                     problem="a key must be a word or number", problem_mark=key.start_mark
                 )
-            if key.value in seen:
+            name = self.construct_object(key) if key.tag in (_TAG + "int", _TAG + "float") else key.value
+            if name in seen:
                 problem = f"'{key.value}' is given twice: remove one"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen.add(key.value)
+            seen.add(name)
         return node
 
 
@@ -59,6 +60,8 @@ def read_yaml(path: Path) -> dict[Any, Any]:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = "YAML allows no tab here: use spaces" if "'\\t'" in str(error.problem) else error.problem
+        if "another document" in str(problem):
+            problem = "a second document begins here: keep one in each file"
         raise InputError(f"{path}, line {line}: {problem}.") from error
     except (yaml.YAMLError, ValueError, KeyError, RecursionError) as error:
         raise InputError(f"{path} is not usable YAML: {str(error).splitlines()[0]}.") from error

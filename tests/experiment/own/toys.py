@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -22,6 +24,10 @@ def guess(search, *, fault="none", marks=""):
             os.kill(os.getpid(), signal.SIGKILL)
         if seed == 2 and fault == "raise":
             raise ZeroDivisionError("no luck")
+        if seed == 2 and fault == "interrupt":
+            raise KeyboardInterrupt("its own")
+        if seed >= 3 and fault == "simulate":
+            subprocess.run([sys.executable, "-c", "import time; time.sleep(600)"])
         while seed >= 3 and fault == "wait" and not Path(marks, "go").exists():
             time.sleep(0.02)
     population = search.sample()
