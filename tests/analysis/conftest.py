@@ -24,7 +24,7 @@ class Folder:
         cell = Cell(algo=algo, problem=problem, about=about, **{"m": 2, **usual, **settings})
         return self.add_cell(cell, runs, front if about["own_problem"] else None, first_seed, planned)
 
-    def add_cell(self, cell, runs, front=None, first_seed=1, planned=0, **command):
+    def add_cell(self, cell, runs, front=None, first_seed=1, planned=0, size=0, **command):
         self.store.add_cell(cell, front)
         for seed, run in enumerate(runs, start=first_seed):
             scores = run if isinstance(run, dict) else {}
@@ -33,7 +33,8 @@ class Folder:
             else:
                 F = np.array([[run, 0]] if np.isscalar(run) else run, dtype=float)
             snapshots = {} if scores else {100: F * 4, 500: F * 2}
-            result = Result(np.zeros((len(F), 1)), F, seed, cell.max_evals or 0, 100, seed / 4, 0, snapshots)
+            evals, members = cell.max_evals or 0, size or cell.pop_size or 0
+            result = Result(np.zeros((len(F), 1)), F, seed, evals, members, seed / 4, 0, snapshots)
             self.store.add_run(cell, Run(result, {"numpy": "2.0"}, scores))
         self.clock += 1
         seeds = list(range(first_seed, first_seed + max(planned, len(runs))))

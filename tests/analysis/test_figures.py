@@ -48,6 +48,19 @@ def test_convergence_has_the_quartiles_of_the_snapshots(folder):
     assert convergence(scored(folder)).axes[0].lines[0].get_ydata().tolist() == [12, 6, 3]
 
 
+def test_convergence_takes_no_value_from_another_point_of_the_run(folder):
+    folder.add("a", [1, 2, 3])
+    (sample,) = scored(folder).samples.values()
+    sample.scores[4] = sample.scores[3]._replace(curve=[[800, 99], [1000, 98]])
+    evals, (_, medians, _) = quartiles(sample)
+    assert (evals.tolist(), medians.tolist()) == ([100, 500, 1000], [8, 4, 2])
+
+
+def test_an_empty_convergence_panel_says_why(folder):
+    folder.add("a", [None, None, None, None, 1])
+    assert convergence(scored(folder)).axes[0].texts[0].get_text() == "most runs have no value"
+
+
 def test_a_box_shows_every_run_and_counts_the_infeasible(folder):
     folder.add("a", [1, 2, 300, None])
     (axes,) = box(scored(folder)).axes

@@ -3,6 +3,10 @@
 import numpy as np
 import pytest
 
+from twoarch_cli import make_problem
+from twoarch_cli.experiment.cell import Cell
+from twoarch_cli.experiment.store import Command
+
 
 def names(records, key="algo"):
     return list(dict.fromkeys(record[key] for record in records))
@@ -46,6 +50,58 @@ def test_only_the_latest_code_on_request(folder, records):
     folder.add("a", [1], algo_code="old")
     folder.add("a", [2], algo_code="new")
     assert [(r["algo"], r["mean"]) for r in records("code=latest")] == [("a", "2.0")]
+
+
+def test_the_latest_code_leaves_gaps_where_it_was_not_run(folder, records):
+    folder.add("a", [1], "toy1", algo_code="old")
+    folder.add("b", [1], "toy2", problem_code="old")
+    folder.add("b", [2], "toy1")
+    folder.add("a", [3], "toy2", algo_code="new", problem_code="new")
+    found = {(r["problem"], r["algo"]): r["mean"] for r in records("code=latest")}
+    assert found == {("toy1", "a"): "", ("toy1", "b"): "2.0", ("toy2", "a"): "3.0", ("toy2", "b"): ""}
+
+
+def test_a_trial_neither_splits_a_studys_column_nor_becomes_the_control(folder, records):
+    study = [folder.add("a", [1, 2], f"toy{i}", max_evals=1000 * i) for i in (1, 2, 3)]
+    folder.store.add_command(Command(cells=[cell.folder_name for cell in study], seeds=[1, 2], time=9))
+    folder.add("a", [5], "toy1", max_evals=10)
+    assert names(records()) == ["a (max_evals=1000 to 3000)", "a (max_evals=10)"]
+    assert names(records(), "control") == ["a (max_evals=1000 to 3000)"]
+
+
+def test_the_control_of_a_sweep_has_the_default_parameters(folder, records):
+    for rate in (0.2, 0.5, 0.8):
+        folder.add("knea", [1], algo_params={"rate": rate})
+    assert names(records(), "control") == ["knea (rate=0.5)"]
+
+
+@pytest.mark.parametrize(("size", "stated"), [(65, True), (99, False)])
+def test_a_population_that_a_lattice_has_cut_is_in_the_note(folder, words, size, stated):
+    folder.add("a", [1], "zdt1")
+    folder.add_cell(Cell(algo="b", problem="zdt1", m=2, pop_size=100, max_evals=1000), [1], size=size)
+    assert (f"Unequal population sizes: 100 for a; {size} for b." in words()) == stated
+
+
+def test_the_note_has_the_real_size_of_the_fronts(folder, words):
+    for name in ("maf2", "dtlz2"):
+        folder.add("a", [np.ones((1, 5))], name, m=5)
+    assert len(make_problem("maf2", 5).reference_front()) == 190
+    for _ in ("computed", "kept"):
+        assert "(190 to 8,855 evenly spread points)" in words()  # 8,855 = C(19 + 4, 4)
+
+
+def test_a_front_file_serves_one_instance(folder, twoarch, words, tmp_path):
+    for load in (1, 2):
+        folder.add("a", [1], problem_params={"load": load})
+    (tmp_path / "front.csv").write_text("0.0,0.0\n")
+    assert "choose that with problem.load=" in twoarch("report metric.front=front.csv").err
+    assert "Only runs with problem.load=2 are shown." in words("metric.front=front.csv", "problem.load=2")
+
+
+def test_stored_fronts_that_differ_are_named(folder, twoarch):
+    old = folder.add("a", [1], front=np.ones((1, 2)))
+    folder.add("b", [1])
+    assert f"{old.folder_name}/front.npy differs from the newest front" in twoarch("report").err
 
 
 def test_differences_that_do_not_meet_are_in_the_note(folder, words):

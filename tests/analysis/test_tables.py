@@ -97,6 +97,17 @@ def test_layouts(trio, words, monkeypatch, layout, expected):
     assert expected in words(f"layout={layout}")
 
 
+def test_a_row_without_its_m_has_the_usual_one(folder, words):
+    for name, m in (("dtlz1", 2), ("dtlz2", 3), ("zdt1", 2)):
+        folder.add("a", [np.ones((1, m))], name, m=m)
+    assert {"DTLZ1-2", "DTLZ2", "ZDT1"} <= set(words("layout=amawv").split())
+
+
+def test_fixed_decimals_turn_no_value_into_zero(folder, words):
+    folder.add("a", [1e-5, 1.2e-5])
+    assert "0.00001 ± 1.4e-6" in words("layout=two_arch")
+
+
 def test_pairwise_counts_and_ranks(trio, records, words):
     pairs = {(r["algo"], r["rival"]): (r["wins"], r["ties"], r["losses"]) for r in records("table=pairwise")}
     assert pairs["moead", "nsga3"] == ("1", "0", "1")

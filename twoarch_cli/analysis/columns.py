@@ -80,17 +80,31 @@ def _by_origin(cells: list[Placed]) -> dict[str, list[Placed]]:
 def _by_settings(cells: list[Placed]) -> dict[str, list[Placed]]:
     keys = dict.fromkeys(key for row in _collisions(cells) for key in differing([*map(settings_of, row)]))
 
-    def split(usual_sizes: dict[int | None, int]) -> dict[str, list[Placed]]:
-        def words(cell: Cell) -> str:
-            usual = {"pop_size": "default"} if cell.pop_size == usual_sizes.get(cell.m, 0) else {}
-            return ", ".join(
-                describe(settings_of(cell) | usual, [key]).split(".", "." in key)[-1] for key in keys
-            )
+    def split(alias: Callable[[Source], dict[str, str]]) -> dict[str, list[Placed]]:
+        def words(source: Source) -> str:
+            settings = settings_of(source.cell) | alias(source)
+            return ", ".join(describe(settings, [key]).split(".", "." in key)[-1] for key in keys)
 
-        return grouped(cells, lambda p: words(p[1].cell))
+        return grouped(cells, lambda p: words(p[1]))
 
-    # The default population depends on m, yet it is one setting.
-    return min(split({}), split(catalog.defaults()["default_pop_size"]), key=len)
+    def default_size(source: Source) -> dict[str, str]:
+        return {"pop_size": "default"} if source.cell.pop_size == sizes.get(source.cell.m, 0) else {}
+
+    # The default population depends on m, and a study's sizes and budgets on the instance: one setting each.
+    sizes, spans = catalog.defaults()["default_pop_size"], _spans(cells)
+    options = (split(lambda _: {}), split(default_size), split(lambda source: spans.get(source, {})))
+    return min(options, key=len)
+
+
+def _spans(cells: list[Placed]) -> dict[Source, dict[str, str]]:
+    """The range of populations and of budgets in each command that has just one of these cells in a row."""
+    spans: dict[Source, dict[str, str]] = {}
+    for command, group in grouped(cells, lambda p: p[1].command).items():
+        if command is not None and not _collisions(group):
+            values = {k: {getattr(s.cell, k) or 0 for _, s in group} for k in ("pop_size", "max_evals")}
+            span = {key: f"{min(found)} to {max(found)}" for key, found in values.items() if len(found) > 1}
+            spans |= {source: span for _, source in group}
+    return spans
 
 
 def _by_code(cells: list[Placed]) -> dict[str, list[Placed]]:

@@ -20,6 +20,7 @@ class Source:
     copies: list[StoredCell] = field(default_factory=list)
     planned: set[int] = field(default_factory=set)  # the seeds that were asked for
     position: float = float("inf")  # in the order in which cells were named
+    command: int | None = None  # the largest that named it: 0 for the largest of all
     time: float = 0.0  # of the last command that asked for it
 
 
@@ -47,8 +48,9 @@ def read_folders(folders: Sequence[Path]) -> Experiment:
     commands.sort(key=lambda command: command.time)
     # The largest command sets the order, so that a trial run before the real sweep does not.
     position = 0
-    for command in sorted(commands, key=lambda command: -len(command.cells)):
+    for rank, command in enumerate(sorted(commands, key=lambda command: -len(command.cells))):
         for source in (sources[name] for name in command.cells if name in sources):
+            source.command = rank if source.command is None else source.command
             source.planned.update(command.seeds)
             source.position, position = min(source.position, position), position + 1
             source.time = max(source.time, command.time)

@@ -7,7 +7,7 @@ from typing import Any
 
 from twoarch_cli.analysis.columns import Column, columns_of, grouped, settings_of
 from twoarch_cli.analysis.folders import Experiment, Source, shipped_report
-from twoarch_cli.analysis.instances import Row, label_of, rows_of, spelled
+from twoarch_cli.analysis.instances import Row, built_in_names, label_of, rows_of, spelled
 from twoarch_cli.analysis.layout import DEFAULT, Layout, load_layout
 from twoarch_cli.analysis.options import Options, typed
 from twoarch_cli.analysis.table import listed
@@ -62,7 +62,17 @@ def _study(experiment: Experiment, options: Options) -> tuple[str | None, dict[s
 
 
 def _latest(sources: list[Source]) -> list[Source]:
-    versions = grouped(sources, lambda source: json.dumps(source.cell.settings(), sort_keys=True))
+    """Of each algorithm, and each problem of the user's, only the code that was run last."""
+    ours = [source.cell for source in sorted(sources, key=lambda s: s.time) if not source.cell.origin]
+    algos = {cell.algo: cell.algo_code for cell in ours}
+    problems = {cell.problem: cell.problem_code for cell in ours if cell.about.get("own_problem")}
+
+    def is_current(cell: Cell) -> bool:
+        newest = algos.get(cell.algo), problems.get(cell.problem, cell.problem_code)
+        return bool(cell.origin) or (cell.algo_code, cell.problem_code) == newest
+
+    current = (source for source in sources if is_current(source.cell))
+    versions = grouped(current, lambda source: json.dumps(source.cell.settings(), sort_keys=True))
     return [max(group, key=lambda source: source.time) for group in versions.values()]
 
 
@@ -159,6 +169,21 @@ def _control(columns: list[Column], word: str | None, of_study: str | None, layo
             [column for column in columns if _spells(word, column.cell.algo, label_of("algo", column.cell))],
         )
     for found in filter(None, choices):
-        return ([column for column in found if not column.cell.origin] or found)[-1]
+        return _main_column([column for column in found if not column.cell.origin] or found)
     names = listed([f"'{column.name}'" for column in columns], 30)
     raise InputError(f"control={word} is not a column. There are: {names}.")
+
+
+def _main_column(columns: list[Column]) -> Column:
+    """Of the last one's algorithm, the column that is least like a trial or a variant."""
+    columns = [column for column in columns if column.cell.algo == columns[-1].cell.algo]
+    newest = max((s for column in columns for s in column.sources.values()), key=lambda s: s.time).cell
+    built_in = newest.algo in built_in_names("algo")
+    usual = catalog.parameters(catalog.entry("algo", newest.algo)) if built_in else None
+
+    def standing(column: Column) -> tuple[bool, int, bool, int]:
+        cell, sources = column.cell, column.sources.values()
+        runs = sum(len(source.planned) for source in sources)
+        return cell.algo_code == newest.algo_code, len(sources), cell.algo_params == usual, runs
+
+    return max(reversed(columns), key=standing)

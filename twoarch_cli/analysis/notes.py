@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from contextlib import suppress
 
 from twoarch_cli.analysis.columns import grouped, settings_of
 from twoarch_cli.analysis.duels import Duels
 from twoarch_cli.analysis.instances import Row, differing, is_built_in, maximised
+from twoarch_cli.analysis.references import front_size
 from twoarch_cli.analysis.samples import Sample, Scored
 from twoarch_cli.analysis.table import counted, listed
 from twoarch_cli.core import catalog
+from twoarch_cli.core.errors import InputError
 
 # A metric's wording does not know whether its reference is a benchmark's, and here that is known.
 _OF_BENCHMARKS = re.compile(r" \(for a benchmark, ((?:[^()]|\([^()]*\))*)\)")
+_EVEN = re.compile("about [0-9,]+ evenly")
 _REFERENCES = {
     "file": "The reference front of {} is the file {file}.",
     "stored": "The reference front of {} is the one that came with the problem.",
@@ -23,7 +26,13 @@ _REFERENCES = {
 
 def about_runs(scored: Scored) -> list[str]:
     """All that holds for any table of these scores."""
-    return [*about_metric(scored), *_effort(scored), *_unequal(scored), *_shortfalls(scored)]
+    return [
+        *about_metric(scored),
+        *_effort(scored),
+        *_choices(scored),
+        *_unequal(scored),
+        *_shortfalls(scored),
+    ]
 
 
 def about_metric(scored: Scored) -> list[str]:
@@ -38,6 +47,14 @@ def about_metric(scored: Scored) -> list[str]:
         known = {scored.references[row].kind == "known" for row in rows}
         if len(known) == 1:
             wording = _OF_BENCHMARKS.sub(r" (\1)" if True in known else "", wording)
+        if _EVEN.search(wording):
+            benchmarks = [row for row in rows if scored.references[row].kind == "known"]
+            with suppress(InputError):  # too few points for a front that an exact distance does not need
+                asked = metric.conventions["points"]
+                sizes = _span(
+                    [front_size(row, scored.references[row], asked) for row in benchmarks] or [asked]
+                )
+                wording = _EVEN.sub(f"{sizes} evenly", wording)
         sentences.append(where + wording)
     sentences.append(f"{'Higher' if measure.metric.higher_is_better else 'Lower'} is {sure}better.")
     for kind, rows in grouped(ours, lambda row: scored.references[row].kind).items():
@@ -107,17 +124,33 @@ def _effort(scored: Scored) -> list[str]:
     return [f"{runs} run{'s' * (runs != '1')} a cell{each}{unknown}."]
 
 
+def _choices(scored: Scored) -> list[str]:
+    """What the labels no longer show, and what was chosen for the user."""
+    grid = scored.grid
+    chosen = [f"{key}={','.join(words)}" for key, words in grid.options.selection.items() if "." in key]
+    sentences = [f"Only runs with {listed(chosen, 20)} are shown."] * bool(chosen)
+    if not grid.options.study and len({command.study for command in grid.experiment.studies}) > 1:
+        sentences.append(f"Several studies were run; the conventions are those of the last, {grid.study}.")
+    return sentences
+
+
+def _population(sample: Sample) -> int:
+    """The real size, which a lattice may have cut. 0 where an import does not state it."""
+    return max(score.pop_size for score in sample.scores.values())
+
+
 def _unequal(scored: Scored) -> list[str]:
     grid = scored.grid
     rows = {row: scored.row(row) for row in grid.rows}
     sentences = []
-    facts: dict[str, Callable[[Sample], Any]] = {
-        "run counts": len,
-        "budgets": _budget,
-        "population sizes": lambda sample: sample.source.cell.pop_size,
+    facts: dict[str, tuple[Callable[[Sample], int], float]] = {  # with the ratio that still counts as equal
+        "run counts": (len, 1),
+        "budgets": (_budget, 1),
+        "population sizes": (_population, 1.02),  # a lattice of 91 beside 92
     }
-    for what, fact in facts.items():
-        uneven = [cells for cells in rows.values() if len({*filter(None, map(fact, cells.values()))}) > 1]
+    for what, (fact, leeway) in facts.items():
+        found = [(cells, [*filter(None, map(fact, cells.values()))]) for cells in rows.values()]
+        uneven = [cells for cells, values in found if values and max(values) > leeway * min(values)]
         spans = {
             column.label: _span(values)
             for column in grid.columns
@@ -171,7 +204,7 @@ def _shortfalls(scored: Scored) -> list[str]:
         len(s.source.planned - s.scores.keys()) for s in samples if not s.source.cell.origin
     ):
         sentences.append(f"Missing: {counted(missing, 'run')} (failed, damaged or not made yet).")
-    ranked = "Such runs rank below all others, and means and medians leave them out."
+    ranked = "Such runs rank below all others, and a table's means and medians leave them out."
     if scored.measure.of_fronts and (infeasible := sum(score.infeasible for score in scores)):
         sentences.append(f"Infeasible: {counted(infeasible, 'run')} ended without a feasible point. {ranked}")
     else:

@@ -10,8 +10,9 @@ from typing import Literal
 
 import numpy as np
 
-from twoarch_cli.analysis.instances import Row, build_problem
-from twoarch_cli.analysis.kept import digest
+from twoarch_cli.analysis.instances import Row, build_problem, differing
+from twoarch_cli.analysis.kept import digest, keep, recall
+from twoarch_cli.analysis.table import listed
 from twoarch_cli.core import catalog
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
@@ -75,21 +76,40 @@ def reference_of(row: Row, given: Floats | None, run_digests: list[str], skipped
         parameters = catalog.parameters(catalog.entry("problem", cell.problem)) | cell.problem_params
         return Reference("known", cell, digest([code_of(module), cell.problem, cell.m, parameters]))
     copies = [stored for source in sorted(row.sources, key=lambda s: -s.time) for stored in source.copies]
+    fronts: list[Floats] = []
     for stored in copies:
         try:
             if (points := stored.front()) is not None:
-                return Reference("stored", cell, _digest_of(points), points)
+                fronts.append(points)
+                if not np.array_equal(points, fronts[0]):
+                    skipped.append(
+                        f"{stored.path / 'front.npy'} differs from the newest front of {row.title}"
+                    )
         except DamagedFile as error:
             skipped.append(str(error))
+    if fronts:
+        return Reference("stored", cell, _digest_of(fronts[0]), fronts[0])
     return Reference("pooled", cell, digest(sorted(set(run_digests))), pool=copies)
+
+
+def front_size(row: Row, reference: Reference, asked: int) -> int:
+    """How many points a benchmark's even front has, which may be far from the number asked for."""
+    stored, name = row.sources[0].copies[0], f"front-{digest([reference.identity, asked])}"
+    if not isinstance(size := recall(stored, name).get("size"), int):
+        problem = build_problem(row.cell)
+        assert problem is not None
+        keep(stored, name, {"size": (size := len(problem.reference_front(asked)))})
+    return size
 
 
 def read_front(path: str, rows: list[Row]) -> Floats:
     """The file of `metric.front`, which is the front of one problem."""
     from twoarch_cli.analysis.importers.plain import read_points
 
-    if len({(row.cell.problem, row.cell.m) for row in rows}) > 1:
-        raise InputError("metric.front is the front of one instance: choose that with problem= and m=.")
+    keys = ["problem=", "m="] if len({(row.cell.problem, row.cell.m) for row in rows}) > 1 else []
+    keys = keys or [f"problem.{key}=" for key in differing([row.cell.problem_params for row in rows])]
+    if keys:
+        raise InputError(f"metric.front is the front of one instance: choose that with {listed(keys)}.")
     cell = rows[0].cell
     names = problem.objectives if (problem := build_problem(cell)) else cell.about.get("objectives", [])
     return read_points(Path(path).expanduser(), cell.m, names)

@@ -48,7 +48,7 @@ class Sample:
     @property
     def lack(self) -> str:
         """The word for its runs without a value."""
-        return "infeasible" if self.infeasible == self.valueless else "undefined"
+        return {self.valueless: "infeasible", 0: "undefined"}.get(self.infeasible, "infeasible or undefined")
 
     @property
     def foreign(self) -> bool:

@@ -92,6 +92,8 @@ def number(value: float, style: str = ".4e", padded: bool = False) -> str:
     if math.isnan(value):
         return "n/a"
     text = format(value, style)
+    if value and not float(text):  # a fixed number of decimals must not turn it into zero
+        text = format(value, ".1e")
     mantissa, _, exponent = text.partition("e")
     return f"{mantissa}e{int(exponent):+d}" if exponent and not padded else text
 

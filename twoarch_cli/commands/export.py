@@ -9,8 +9,8 @@ from twoarch_cli.core.errors import InputError
 _SETTINGS = """\
 settings:
   algo=A problem=P m=M     select one cell; so do algo.*, problem.*, variation.*, pop_size, max_evals
-  code=latest              leave out runs that were made again after the code changed
-  seed=3                   only this run, or these (seed=1,2); by default the non-dominated set of all runs
+  code=latest              only the last version of each algorithm's and own problem's code
+  seed=3                   this whole run, or these (seed=1,2); by default the non-dominated set of all runs
 
 The columns are the seed, the variables and the objectives, by name and in the problem's own signs.
 

@@ -15,7 +15,7 @@ from twoarch_cli.core.errors import InputError, unknown
 SELECTING = """\
   algo=A,B problem=P m=M   select and order columns and rows; 'glob(wfg*)' works too
   algo.NAME=V ...          select by a parameter; also problem.*, variation.*, pop_size, max_evals
-  code=latest              leave out runs that were made again after the code changed
+  code=latest              only the last version of each algorithm's and own problem's code
   metric=igd               or igd_plus, gd, hv, epsilon, spacing, convergence, diversity, seconds
   metric.NAME=VALUE        a convention (`twoarch list metric`); metric.front=FILE is a reference front"""
 

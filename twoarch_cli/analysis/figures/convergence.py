@@ -1,5 +1,7 @@
 """A metric against the evaluations spent: the median of the runs, within their quartiles."""
 
+from statistics import multimode
+
 import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
@@ -18,7 +20,8 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 
 CAPTION = (
-    "Lines are the medians of the runs that have snapshots, and bands their quartiles. "
+    "Lines are the medians of the runs, and bands their quartiles. "
+    "If a cell's runs have unequally many snapshots, only the largest group of equals counts. "
     "Neither is drawn where it falls on a run without a feasible point."
 )
 _NO_VALUE = 1e300  # worse than any score, and unlike infinity it can be interpolated
@@ -57,6 +60,10 @@ def convergence(scored: Scored) -> Figure:
         scale = scale_of(grid.options.scale, (values.ravel() for _, values in curves.values()))
         axes.set(title=literal(row.title), xlabel="Evaluations", ylabel=scored.measure.label, yscale=scale)
         axes.set_xlim(left=0)
+        if not any(np.isfinite(values).any() for _, values in curves.values()):
+            reason = "most runs have no value" if curves else "no snapshots"
+            axes.text(0.5, 0.5, reason, ha="center", transform=axes.transAxes)
+            axes.set_axis_off()
         tidy(axes.xaxis)
         tidy(axes.yaxis, scale)
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
@@ -66,12 +73,12 @@ def convergence(scored: Scored) -> Figure:
 
 
 def quartiles(sample: Sample) -> tuple[Floats, Floats] | None:
-    """The evaluations, and three rows of quartiles. Runs with other snapshots give their nearest."""
+    """The evaluations, and three rows of quartiles."""
     curves = [np.array(score.curve) for score in sample.scores.values() if score.curve]
     if not curves:
         return None
-    evals = min(curves, key=len)[:, 0]
-    values = np.array([curve[np.abs(curve[:, :1] - evals).argmin(axis=0), 1] for curve in curves])
+    usual = max(multimode(map(len, curves)))
+    evals, values = np.array([curve for curve in curves if len(curve) == usual]).transpose(2, 0, 1)
     values[np.isnan(values)] = -_NO_VALUE if sample.higher_is_better else _NO_VALUE
     result = np.percentile(values, [25, 50, 75], axis=0)
-    return evals, np.where(np.abs(result) < _NO_VALUE / 10, result, np.nan)
+    return np.median(evals, axis=0), np.where(np.abs(result) < _NO_VALUE / 10, result, np.nan)

@@ -10,10 +10,11 @@ from twoarch_cli.analysis import notes, statistics
 from twoarch_cli.analysis.columns import Column
 from twoarch_cli.analysis.duels import Duel, Duels, against_control
 from twoarch_cli.analysis.grid import Grid
-from twoarch_cli.analysis.instances import Row, label_of
+from twoarch_cli.analysis.instances import Row, is_built_in, label_of
 from twoarch_cli.analysis.layout import Layout
 from twoarch_cli.analysis.samples import Sample, Scored
 from twoarch_cli.analysis.table import Entry, Record, Table, entries, number
+from twoarch_cli.core import catalog
 
 GAP = "."
 
@@ -62,8 +63,8 @@ def _row_name(row: Row, grid: Grid) -> list[Entry]:
     name = label_of("problem", row.cell)
     if style == "joined" and all(other.cell.problem.startswith("maf") for other in grid.rows):
         name = name.removeprefix("Ma")
-    counts = [other.cell.m or 0 for other in grid.rows if other.cell.problem == row.cell.problem]
-    plain = m is None or (style == "suffixed" and m <= 3 and m == max(n for n in counts if n <= 3))
+    fixed = is_built_in(row.cell) and catalog.entry("problem", row.cell.problem)["_about_"].get("m")
+    plain = m is None or (style == "suffixed" and m == (fixed or 3))
     return entries(f"{name}{'' if plain else f'-{m}'}{row.variant}")
 
 

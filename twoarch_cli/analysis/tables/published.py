@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from twoarch_cli.analysis import notes
@@ -56,6 +57,9 @@ def score_published(grid: Grid, progress: Progress | None) -> list[Scored]:
                 f"the paper printed no {chosen}: choose from {listed(metrics)}, or leave metric out."
             )
         metrics = [chosen]
+    for key, name in product(grid.options.conventions, metrics if len(metrics) > 1 else ()):
+        if key not in make_metric(name).conventions:
+            raise InputError(f"this table has {listed(metrics)}, and {name} has no {key}: add metric=NAME.")
     return [score_grid(grid, progress, name) for name in metrics]
 
 
