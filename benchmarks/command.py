@@ -95,8 +95,8 @@ def growth(folder: Path) -> Iterator[str]:
     yield "|---" * 5 + "|"
     for algo in [name for name in sys.argv if name in catalog.names("algo")] or catalog.names("algo"):
         short, long = one_run(algo, 275, 11_000), one_run(algo, 275, 110_000)
-        large = one_run(algo, 2750, 27_500)
-        generation = (large[0] / 27_500 * large[1]) / (short[0] / 11_000 * short[1])
+        large = one_run(algo, 2750, 110_000)  # as many generations as the short run
+        generation = (large[0] / 110_000 * large[1]) / (short[0] / 11_000 * short[1])
         yield (
             f"| `{algo}` | {long[0] / short[0]:.1f} | {short[2]:.0f}, {long[2]:.0f} "
             f"| {generation:.0f} | {large[2]:.0f} |"

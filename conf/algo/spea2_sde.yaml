@@ -2,3 +2,4 @@ _target_: twoarch_cli.algorithms.spea2_sde.spea2_sde
 _about_:
   label: SPEA2+SDE
   source: "Li, Yang, Liu, IEEE TEVC 18(3), 2014"
+normalize: false # measure density on min-max normalised objectives; PlatEMO does not

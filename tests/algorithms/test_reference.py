@@ -34,7 +34,7 @@ SURVIVORS = {
     "two_arch2_da": lambda F, n_keep, p: two_arch2.update_diversity(F, n_keep, p),
     "ibea_survival": lambda F, n_keep, kappa: indicator_survival(F, n_keep, kappa, per_solution=True)[0],
     "vaea_survival": lambda F, n_keep: vaea.survive(F, n_keep),
-    "spea2_sde_survival": lambda F, n_keep: spea2_sde.survive(F, n_keep)[0],
+    "spea2_sde_survival": lambda F, n_keep: spea2_sde.survive(F, n_keep, normalize=False)[0],
     "nsga2_survival": lambda F, n_keep: nsga2.survive(F, np.zeros(len(F)), n_keep)[0],
     "rvea_survival": rvea_survival,
     "knea_survival": knea_survival,

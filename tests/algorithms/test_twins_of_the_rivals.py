@@ -105,10 +105,12 @@ def test_nsga3_breaks_ties_evenly():
 
 
 @clouds()
-def test_spea2_sde_fitness(F):
-    shifted = np.sort(off_diagonal(np.sqrt(added(np.maximum(gaps(F, F), 0) ** 2))), axis=1)
+@pytest.mark.parametrize("normalize", [False, True])
+def test_spea2_sde_fitness(F, normalize):
+    scaled = minmax(F) if normalize else F
+    shifted = np.sort(off_diagonal(np.sqrt(added(np.maximum(gaps(scaled, scaled), 0) ** 2))), axis=1)
     expected = dominates(F).sum(axis=1) @ dominates(F) + 1 / (shifted[:, math.isqrt(len(F)) - 1] + 2)
-    rows, fitness = spea2_sde.survive(F, len(F) // 2)
+    rows, fitness = spea2_sde.survive(F, len(F) // 2, normalize)
     np.testing.assert_array_equal(fitness, expected[rows])
     assert (fitness < 1).all() or sorted(fitness) == sorted(expected)[: len(F) // 2]
 

@@ -12,23 +12,25 @@ from twoarch_cli.core.search import Search
 from twoarch_cli.operators.bits import lowest_bit
 from twoarch_cli.operators.dominance import dominators
 from twoarch_cli.operators.mating import tournament
+from twoarch_cli.operators.normalization import extent, rescale
 from twoarch_cli.operators.pairwise import SHIFTED, kth_smallest
 from twoarch_cli.operators.truncation import truncate_by_nearest
 from twoarch_cli.operators.variation import reproduce
 
 
-def spea2_sde(search: Search) -> Iterator[Population]:
+def spea2_sde(search: Search, *, normalize: bool) -> Iterator[Population]:
     archive = search.sample()
     while True:
-        rows, fitness = survive(archive.F, search.size)
+        rows, fitness = survive(archive.F, search.size, normalize)
         archive = archive[rows]
         yield archive
         archive += search.evaluate(reproduce(search, archive.X[tournament(search, search.size, fitness)]))
 
 
-def survive(F: Floats, size: int) -> tuple[Indices, Floats]:
+def survive(F: Floats, size: int, normalize: bool) -> tuple[Indices, Floats]:
     """The survivors, and their fitness among all of F. Smaller is better."""
     raw = _raw_fitness(dominators(F))
+    F = rescale(F, *extent(F)) if normalize else F
     cut = np.partition(raw, size - 1)[size - 1]  # density is below 1, so it only orders equal raw values
     rows = (raw <= cut).nonzero()[0]
     if cut == 0:
