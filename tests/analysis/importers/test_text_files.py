@@ -91,6 +91,8 @@ def test_spreadsheets_and_data_frames(saved, text):
         ("0,1\n0.5,0.5\n", "a header or a point"),
         ("1,0.5,2\n2,0.25,3\n", "columns="),
         ("run,a,b\n0.5,1,2\n", "whole number"),
+        ("x1,f1\n0.5,1.5\n", "gives 1 column"),
+        ("seed,f1,f2\n1,0.5,\n2,0.25,\n", "gives 1 column"),
     ],
 )
 def test_a_doubtful_file_is_refused(saved, text, message):

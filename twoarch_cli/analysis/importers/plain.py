@@ -120,10 +120,11 @@ def _objectives(
     path: Path, table: Table, m: int | None, columns: Sequence[str], taken: list[int], remedy: str
 ) -> list[int]:
     named = [j for j in table.numbered("f") if j not in taken]
+    variables = table.numbered("x") if named else []  # a lone x1, x2 may be a data frame's default names
     chosen = (
         _columns(path, table.header, table.width, columns)
         or (named if len(named) > 1 and m in (None, len(named)) else [])
-        or [j for j in range(table.width) if j not in taken]
+        or [j for j in range(table.width) if j not in taken + variables]
     )
     _check_count(path, chosen, m, remedy)
     return chosen

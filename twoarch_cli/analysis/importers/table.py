@@ -64,6 +64,8 @@ def read_table(path: Path, m: int | None = None, names: Sequence[str] = ()) -> T
     # numpy.savetxt writes the header as a comment. But with spaces alone, any m words would pass for one.
     if not above and (separator != " " or width != m):
         above = [sheet.fields(line, separator, comment=True) for line in filled if line < first][-1:]
+    if above and separator != " ":  # the last columns may have a heading and no values
+        above[-1] = above[-1][:width]
     header = _header(above, width, names)
     if not header and len(rows) > 1 and _is_pandas_header(sheet, rows):
         header = rows.pop(first)
