@@ -52,13 +52,20 @@ def test_only_the_latest_code_on_request(folder, records):
     assert [(r["algo"], r["mean"]) for r in records("code=latest")] == [("a", "2.0")]
 
 
-def test_the_latest_code_leaves_gaps_where_it_was_not_run(folder, records):
+def test_the_latest_code_leaves_gaps_where_it_was_not_run(folder, records, words):
     folder.add("a", [1], "toy1", algo_code="old")
     folder.add("b", [1], "toy2", problem_code="old")
     folder.add("b", [2], "toy1")
     folder.add("a", [3], "toy2", algo_code="new", problem_code="new")
     found = {(r["problem"], r["algo"]): r["mean"] for r in records("code=latest")}
     assert found == {("toy1", "a"): "", ("toy1", "b"): "2.0", ("toy2", "a"): "3.0", ("toy2", "b"): ""}
+    assert "Left out: 2 cells of earlier code." in words("code=latest")
+
+
+def test_a_parameter_that_a_stored_cell_lacks_was_at_its_default(folder, records):
+    folder.add("spea2_sde", [1], "toy1")
+    folder.add("spea2_sde", [2], "toy2", algo_params={"normalize": True})
+    assert [names(records(f"algo.normalize={on}"), "problem") for on in (False, True)] == [["toy1"], ["toy2"]]
 
 
 def test_a_trial_neither_splits_a_studys_column_nor_becomes_the_control(folder, records):
@@ -95,7 +102,7 @@ def test_a_front_file_serves_one_instance(folder, twoarch, words, tmp_path):
         folder.add("a", [1], problem_params={"load": load})
     (tmp_path / "front.csv").write_text("0.0,0.0\n")
     assert "choose that with problem.load=" in twoarch("report metric.front=front.csv").err
-    assert "Only runs with problem.load=2 are shown." in words("metric.front=front.csv", "problem.load=2")
+    assert "such a setting: problem.load=2." in words("metric.front=front.csv", "problem.load=2")
 
 
 def test_stored_fronts_that_differ_are_named(folder, twoarch):

@@ -184,7 +184,7 @@ def test_a_study_brings_its_defaults(trio, words):
         ("algo=sra", "There are: two_archv, moead and nsga3"),
         ("m=7", "no runs have m=7"),
         ("m=two", "no runs have m=two"),
-        ("algo.theta=1", "unknown setting 'algo.theta'"),
+        ("algo.beta=1", "unknown setting 'algo.beta'"),
         ("control=sra", "is not a column"),
         ("layout=../config", "unknown layout"),
         ("table=published", "name one with study="),

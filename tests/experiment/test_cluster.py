@@ -43,23 +43,33 @@ def cluster(spawn, until, tmp_path):
         )
 
 
+@pytest.fixture
+def logged(spawn, tmp_path):
+    """Start a command whose messages can be read while it runs."""
+
+    def start(*words):
+        with (tmp_path / "log").open("w") as file:
+            return spawn(*words, stdout=file, stderr=file), tmp_path / "log"
+
+    return start
+
+
 def test_a_scheduler_gives_the_local_arrays_although_a_worker_is_killed(
-    cluster, toy, own, spawn, until, twoarch, stored
+    cluster, toy, own, logged, until, twoarch, stored
 ):
     words = [*toy, "algo.fault=wait", "n_jobs=1"]
     words[words.index("algo=guess")] = "algo=guess,nsga2"
-    command = spawn(*words, "backend=dask", cluster.word)
-    assert any("has no worker" in line for line in command.stderr)
+    command, log = logged(*words, "backend=dask", cluster.word)
+    until(lambda: "has no worker" in log.read_text())
     shutil.move(own, "elsewhere")  # before any worker exists, so they can only use the copy that was sent
     workers = [cluster.start_worker(name) for name in "ab"]
-    cluster.client.wait_for_workers(2)
+    cluster.client.wait_for_workers(2, timeout=120)
     mark = until(lambda: next(Path("marks").glob("3-*"), None))
     victim = int(mark.name.split("-")[1])
     assert victim in [worker.pid for worker in workers]
     os.kill(victim, signal.SIGKILL)
     Path("marks/go").touch()
-    _, messages = command.communicate(timeout=240)
-    assert command.returncode == 0, messages
+    assert command.wait(timeout=240) == 0, log.read_text()
     assert len(list(Path("marks").glob("3-*"))) == 2
     shutil.move("elsewhere", own)
     Path("out").rename("remote")
@@ -67,7 +77,7 @@ def test_a_scheduler_gives_the_local_arrays_although_a_worker_is_killed(
     assert stored("remote") == stored("out") and len(stored("out")) == 8
 
 
-def test_workers_with_another_twoarch_and_a_lost_scheduler(cluster, toy, spawn, until, twoarch, tmp_path):
+def test_workers_with_another_twoarch_and_a_lost_scheduler(cluster, toy, logged, until, twoarch, tmp_path):
     other = shutil.copytree(PACKAGE, tmp_path / "other/twoarch_cli", ignore=lambda *_: ["__pycache__"])
     shutil.copytree(catalog.CONF, other / "conf", dirs_exist_ok=True)
     source = (other / "problems/zdt.py").read_text()
@@ -87,14 +97,14 @@ def test_workers_with_another_twoarch_and_a_lost_scheduler(cluster, toy, spawn, 
     until(lambda: not cluster.client.nthreads())
 
     worker = cluster.start_worker("b")
-    cluster.client.wait_for_workers(1)
-    command = spawn(*words)
+    cluster.client.wait_for_workers(1, timeout=120)
+    command, log = logged(*words)
     until(lambda: list(Path("marks").glob("3-*")) or list(Path("marks").glob("4-*")))
     worker.kill()
-    assert any("has no worker" in line for line in command.stderr)
+    until(lambda: "has no worker" in log.read_text())
     cluster.scheduler.kill()
-    messages = command.stderr.read()
     assert command.wait(timeout=120) == 1
+    messages = log.read_text()
     assert "connection to the Dask scheduler was lost" in messages and "Traceback" not in messages
 
 

@@ -79,7 +79,7 @@ def test_a_helper_module_and_the_functions_name_belong_to_the_code(own):
     [
         ("parts/__init__.py", "import parts.shape"),
         ("parts/__init__.py", "from parts.shape import *"),
-        ("parts/shape.py", "import sys\nsys.path.append(__file__ + '/../parts')\nimport shape"),
+        ("parts/shape.py", "from sys import path\npath.append(__file__ + '/../parts')\nimport shape"),
         ("../beside/model.py", "import sys\nsys.path.append(__file__ + '/../../beside')\nimport model"),
     ],
 )
@@ -136,6 +136,7 @@ def test_spelling_and_names_make_no_new_cell(own):
             "m=4",
             [0, 0.5, 1, 1.5],
         ),
+        ("def f(X): return X", BOX + "maximize: [false, true]\nintegers: []", "", [0.5, 0.25]),
         ("def f(X): return X, X[:, 0]", BOX + "constraints: 1", "", [0.5, 0.25]),
         ("def f(): return Problem(lambda X: -X, [0, 0], [1, 1], 2)", "", "", [-0.5, -0.25]),
         (
@@ -194,7 +195,10 @@ def test_the_probe_finds_a_transposed_result(own):
     ("body", "refused"),
     [
         ("X + X.sum()", True),
-        ("X / X.max(axis=0)", True),
+        ("X / X[:, 0].max()", True),
+        ("X.cumsum(axis=0)", True),
+        ("5000 + X + X.sum()", True),
+        ("X.astype('float32') * (1 + 1e-7 * len(X))", False),
         ("X + X.sum(axis=1, keepdims=True)", False),
         ("X + NOISE.random(X.shape)", False),
         ("X.squeeze()[:, :2]", False),

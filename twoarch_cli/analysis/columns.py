@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from twoarch_cli.analysis.folders import Source
-from twoarch_cli.analysis.instances import Row, describe, differing, label_of
+from twoarch_cli.analysis.instances import Row, built_in_names, describe, differing, label_of
 from twoarch_cli.core import catalog
 from twoarch_cli.experiment.cell import Cell
 
@@ -36,11 +36,17 @@ def settings_of(cell: Cell, problem: bool = False) -> dict[str, Any]:
     """How the algorithm was run, and perhaps on what, under the keys of the command line."""
     return {
         **{f"problem.{key}": value for key, value in cell.problem_params.items() if problem},
-        **{f"algo.{key}": value for key, value in cell.algo_params.items()},
+        **{f"algo.{key}": value for key, value in algo_parameters(cell).items()},
         "pop_size": cell.pop_size,
         "max_evals": cell.max_evals,
         **{f"variation.{key}": value for key, value in cell.variation.items()},
     }
+
+
+def algo_parameters(cell: Cell) -> dict[str, Any]:
+    """A parameter that a later version has added was at its default."""
+    ours = not cell.origin and not cell.about.get("own_algo") and cell.algo in built_in_names("algo")
+    return (catalog.parameters(catalog.entry("algo", cell.algo)) if ours else {}) | cell.algo_params
 
 
 def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> dict[Any, list[T]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
-from twoarch_cli.analysis.columns import Column, columns_of, grouped, settings_of
+from twoarch_cli.analysis.columns import Column, algo_parameters, columns_of, grouped, settings_of
 from twoarch_cli.analysis.folders import Experiment, Source, shipped_report
 from twoarch_cli.analysis.instances import Row, built_in_names, label_of, rows_of, spelled
 from twoarch_cli.analysis.layout import DEFAULT, Layout, load_layout
@@ -29,12 +29,14 @@ class Grid:
     rows: list[Row]
     columns: list[Column]
     control: Column
+    outdated: int  # cells that code=latest has left out
 
 
 def arrange(experiment: Experiment, options: Options) -> Grid:
     study, defaults = _study(experiment, options)
     layout = load_layout(options.layout or defaults.get("layout"))
     sources = _latest(experiment.sources) if options.code == "latest" else experiment.sources
+    outdated = len(experiment.sources) - len(sources)
     named = {group: _names(group, options, sources) for group in ("algo", "problem")}
     sources = _selected(sources, options.selection, named)
     rows = _ordered_rows(rows_of(sources), named["problem"], options, layout, study is not None)
@@ -45,7 +47,7 @@ def arrange(experiment: Experiment, options: Options) -> Grid:
     if layout.control_at and not named["algo"]:
         # The control's whole algorithm moves, so that a swept parameter stays in order.
         columns.sort(key=lambda c: (c.cell.algo == control.cell.algo) == (layout.control_at == "last"))
-    return Grid(experiment, options, study, defaults, layout, rows, columns, control)
+    return Grid(experiment, options, study, defaults, layout, rows, columns, control, outdated)
 
 
 def _study(experiment: Experiment, options: Options) -> tuple[str | None, dict[str, Any]]:
@@ -184,6 +186,6 @@ def _main_column(columns: list[Column]) -> Column:
     def standing(column: Column) -> tuple[bool, int, bool, int]:
         cell, sources = column.cell, column.sources.values()
         runs = sum(len(source.planned) for source in sources)
-        return cell.algo_code == newest.algo_code, len(sources), cell.algo_params == usual, runs
+        return cell.algo_code == newest.algo_code, len(sources), algo_parameters(cell) == usual, runs
 
     return max(reversed(columns), key=standing)

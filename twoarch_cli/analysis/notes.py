@@ -128,7 +128,8 @@ def _choices(scored: Scored) -> list[str]:
     """What the labels no longer show, and what was chosen for the user."""
     grid = scored.grid
     chosen = [f"{key}={','.join(words)}" for key, words in grid.options.selection.items() if "." in key]
-    sentences = [f"Only runs with {listed(chosen, 20)} are shown."] * bool(chosen)
+    sentences = [f"Selected, among the cells with such a setting: {listed(chosen, 20)}."] * bool(chosen)
+    sentences += [f"Left out: {counted(grid.outdated, 'cell')} of earlier code."] * bool(grid.outdated)
     if not grid.options.study and len({command.study for command in grid.experiment.studies}) > 1:
         sentences.append(f"Several studies were run; the conventions are those of the last, {grid.study}.")
     return sentences

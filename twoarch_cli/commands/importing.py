@@ -28,7 +28,7 @@ settings:
   algo= problem= m=   what the files do not say; a name replaces the one in the files
   problem.NAME=V   a parameter that the problem had, such as problem.scale=10
   columns=3,4,5    the objectives among the columns of a plain file, by heading or by number from 1
-  run_column=1     the column that numbers the runs, if its heading is not seed, run, set or trial
+  run_column=1     the column that numbers the runs, if its heading is not seed, run or set
   ignore=2,6       columns that mean nothing here, though they seem to
   maximize=f2      the maximised objectives of a problem that is not built in, by heading or as f1, f2, ...
 

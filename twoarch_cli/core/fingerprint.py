@@ -2,6 +2,8 @@
 
 import ast
 import hashlib
+import os
+import re
 import sys
 import sysconfig
 from collections.abc import Iterable
@@ -82,10 +84,12 @@ def _imported_files(file: Path, roots: list[Path]) -> list[Path]:
 def _extends_path(source: bytes) -> bool:
     """Outside any function: only that has happened in every process that has imported it."""
     statements = (s for s in ast.parse(source).body if not isinstance(s, ast.FunctionDef | ast.ClassDef))
-    return any(word in ast.unparse(s) for s in statements for word in ("sys.path", "addsitedir"))
+    return any(re.search(r"sys\.path|from sys import .*path|addsitedir", ast.unparse(s)) for s in statements)
 
 
 def _uninstalled_paths() -> list[Path]:
     standard = Path(sysconfig.get_path("stdlib")).resolve()
-    paths = (Path(entry).resolve() for entry in sys.path if entry)
+    # What the environment adds may differ between the command and a cluster's workers.
+    given = {Path(entry).resolve() for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep) if entry}
+    paths = (path for entry in sys.path if entry and (path := Path(entry).resolve()) not in given)
     return [p for p in paths if not (p.is_relative_to(standard) or p.name.endswith("-packages"))]

@@ -146,9 +146,11 @@ def _by_name(description: dict[str, Any]) -> dict[str, list[str]]:
     """A number would be a position from 0 to some readers and from 1 to others, so files take none."""
     chosen = {}
     for key, among, letter in (("maximize", "objectives", "f"), ("integers", "variables", "x")):
-        chosen[key] = [str(item) for item in description.get(key, [])]
+        if all(isinstance(item, bool) for item in description.get(key, [])):  # a mask, or nothing
+            continue
+        chosen[key] = [str(item) for item in description[key]]
         names = [str(name) for name in description.get(among, [])]
-        for item in description.get(key, []):
+        for item in description[key]:
             if not isinstance(item, str) and str(item) not in names:
                 choices = ", ".join(names) or f"{letter}1 for the first, {letter}2 for the second, and so on"
                 raise InputError(f"problem.{key} takes names, not {item}: {choices}.")

@@ -56,7 +56,7 @@ def read_request(words: list[str], config_dir: Path | None = None, config_name: 
         raise InputError("backend.address is the address of a Dask scheduler: it needs backend=dask.")
     choices = _choices(library, given, study)
     out = setting("out", Any) or Path("outputs", study.name if study else "default")
-    if not isinstance(out, str | Path):  # 007 has become 7 by now
+    if not isinstance(out, str | Path | int):  # 2024.10 has become 2024.1 by now
         raise InputError(f"out is read as {out}, not as a folder's name: put it in quotes.")
     if "${" in str(out):
         out = interpolated({**{key: values[0] for key, values in given.items()}, "out": str(out)})["out"]

@@ -2,6 +2,7 @@
 
 import platform
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numba
@@ -60,28 +61,29 @@ def probe(job: Job) -> Failure | None:
         X = rng.uniform(problem.lower, problem.upper, (count, problem.n_var))
         X = problem._admissible(X, rng)
         values = np.hstack(problem._values(X))
-        if problem._vectorized and _depends_on_others(problem, X[:1], values):
+        if problem._vectorized and _depends_on_others(problem, X, values):
             raise InputError(
                 f"{job.cell.problem} gives a solution other values alone than among others. Each row must "
-                "depend on that row only: look for a sum, mean or max without axis=1."
+                "depend on that row only: look for a sum, mean or max without axis=1, "
+                "or for random numbers that differ from row to row."
             )
     except BaseException as error:
         return Failure.of(error)
     return None
 
 
-def _depends_on_others(problem: Problem, first: Floats, together: Floats) -> bool:
-    def alone() -> Floats:
-        return np.hstack(problem._values(first))[0]
+def _depends_on_others(problem: Problem, X: Floats, together: Floats) -> bool:
+    def alone(i: int) -> Floats:
+        return np.hstack(problem._values(X[i : i + 1]))[0]
 
     if not np.isfinite(together).all():
         return False
-    try:
-        values = alone()
-        differs = np.abs(values - together[0]) > 1e-3 * np.abs(together).max(axis=0) + 1e-9
-        return bool(differs.any()) and np.array_equal(values, alone())  # else it is noise
-    except (EvaluationError, ValueError):  # only the steady-state algorithms need it to take a single row
-        return False
+    leeway = 0.01 * np.ptp(together, axis=0) + 1e-5 * np.abs(together).max(axis=0) + 1e-12
+    with suppress(EvaluationError, ValueError):  # only steady-state algorithms need it to take a single row
+        for i in range(len(X)):
+            if (np.abs((values := alone(i)) - together[i]) > leeway).any():
+                return np.array_equal(values, alone(i))  # else it is noise
+    return False
 
 
 def _check_code(job: Job) -> None:

@@ -263,6 +263,13 @@ def test_maximised_objectives_of_an_import(twoarch, which):
     assert twoarch("export o").out == "seed,cost,yield\n1,1.5,5.0\n1,2.5,7.0\n"
 
 
+@pytest.mark.parametrize("header", ["0,1,2", "value,value,value"])
+def test_headings_that_name_nothing(twoarch, header):
+    put("a.csv", f"{header}\n1.5,5.5,1.5\n1.5,7.5,1.5\n")
+    assert twoarch("import a.csv algo=a problem=plant m=3 maximize=2 out=o").status == 0
+    assert twoarch("export o").out == "seed,f1,f2,f3\n1,1.5,7.5,1.5\n"
+
+
 def test_one_seed_is_exported_with_its_copies(twoarch):
     put("a.csv", "0.5,0.5\n0.5,0.5\n")
     twoarch(f"import a.csv {PLAIN}")
@@ -280,7 +287,7 @@ def test_one_seed_is_exported_with_its_copies(twoarch):
 )
 def test_objectives_in_another_order_are_refused(twoarch, lines):
     put("a.csv", "cost,mass\n0.5,1.5\n")
-    put("b.csv", "Mass,Cost\n2.5,0.25\n")
+    put("b.csv", "Results,SPEA2\nMass (kg),Cost (EUR)\n2.5,0.25\n")
     put("car.csv", "violation,weight,pubic_force,pillar_velocity\n0.5,1.5,2.5,3.5\n")
     *earlier, last = (twoarch(f"import {line} out=o") for line in lines)
     assert [outcome.status for outcome in earlier] == [0] * len(earlier)

@@ -91,6 +91,9 @@ def test_spreadsheets_and_data_frames(saved, text):
         ("0,1\n0.5,0.5\n", "a header or a point"),
         ("1,0.5,2\n2,0.25,3\n", "columns="),
         ("run,a,b\n0.5,1,2\n", "whole number"),
+        (",f1,f2\n0,0.5,1.5\nmean,0.5,1.5\n", "line 3: 'mean'"),
+        (",f1,f2\n0,0.5,1.5\n1,0.25,2.5\n0,0.75,1.5\n", "start again"),
+        ("f1,f2,is_feasible\n0.5,1.5,1\n0.25,0.5,0\n", "infeasible rows"),
         ("x1,f1\n0.5,1.5\n", "gives 1 column"),
         ("seed,f1,f2\n1,0.5,\n2,0.25,\n", "gives 1 column"),
     ],
@@ -116,7 +119,7 @@ ROWS = "1,0.5,0.5\n1,0.25,0.75\n2,0.5,0.25\n2,0.125,0.75\n"
         ("Run_ID,f1,f2\n", {}),
         ("# run,cost,mass\n", {"columns": ["2", "3"]}),
         ("run,cost,mass\n,EUR,kg\n", {"columns": ["2", "3"]}),
-        ("one,two,three\ntrial,cost,mass\n", {}),
+        ("one,two,three\nseed,cost,mass\n", {}),
         ("batch,cost,mass\n", {"run_column": "Batch"}),
         ("", {"run_column": "1"}),
     ],
@@ -142,9 +145,26 @@ def test_a_column_that_seems_to_matter_is_dropped_only_on_request(saved, text, m
     assert (run.F[:, 0].tolist(), run.left_out) == ([0.5, 0.25, 0.5, 0.125], [])
 
 
-def test_a_comment_of_m_words_is_no_header(saved):
-    (run,) = read_fronts(saved("# first run\n0.5 1234.25\n-0.125 2e-5\n", "front.dat"), 2)
-    assert run.F.tolist() == POINTS
+@pytest.mark.parametrize(
+    ("text", "headings"),
+    [
+        ("#,cost,mass,seconds\n{}", []),
+        ("#,f1,f2,seconds\n{}", ["f1", "f2"]),
+        ("# the,final,Pareto,set\n{}", []),
+        (",Objectives,Objectives,Info\nid,cost,mass,seconds\n{}", ["cost", "mass"]),
+        ("id,cost,mass,seconds\n-,[EUR],[kg],[s]\n{}", ["cost", "mass"]),
+        ("trial,cost,mass,cv\n1,0.5,1234.25,0.0\n2,-0.125,2e-5,0\n", ["cost", "mass"]),
+        ("id,cost,mass,is_feasible\n1,0.5,1234.25,True\n2,-0.125,2e-5,True\n", ["cost", "mass"]),
+    ],
+)
+def test_no_line_above_the_numbers_moves_the_columns(saved, text, headings):
+    (run,) = read_fronts(saved(text.format("1,0.5,1234.25,31.5\n2,-0.125,2e-5,32.5\n")), 2, ["2", "3"])
+    assert (run.F.tolist(), run.objectives) == (POINTS, headings)
+
+
+def test_a_variable_in_blocks_along_a_sorted_front_is_no_grouping(saved):
+    (run,) = read_fronts(saved("pumps,f1,f2\n1,0.1,0.9\n1,0.2,0.8\n2,0.3,0.7\n2,0.4,0.6\n"), 2)
+    assert (len(run.F), run.left_out) == (4, ["pumps"])
 
 
 def test_a_front_is_read_by_the_names_of_the_objectives(saved):

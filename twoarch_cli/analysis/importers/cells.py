@@ -81,7 +81,7 @@ def _cell(run: Found, stated: Stated) -> Cell:
     m = run.F.shape[1] or fixed_objectives(names["problem"]) or stated.m
     if run.F.shape[1] and not (2 <= run.F.shape[1] <= MAX_OBJECTIVES and stated.m in (None, m)):
         raise InputError(f"{run.path} has {m} objective(s); expected {stated.m or f'2 to {MAX_OBJECTIVES}'}.")
-    if about.get("own_problem") and run.objectives:
+    if about.get("own_problem") and len(set(run.objectives) - {""}) == m:
         about["objectives"] = run.objectives
     if stated.maximize is not None:
         if not about.get("own_problem") or not m:
@@ -99,8 +99,8 @@ def _cell(run: Found, stated: Stated) -> Cell:
 
 
 def _maximised(words: list[str], headings: list[str], m: int) -> list[bool]:
-    places = {name: j for j in range(m) for name in (str(j + 1), f"f{j + 1}")}
-    places |= {heading(name): j for j, name in enumerate(headings)}
+    places = {f"f{j + 1}": j for j in range(m)} | {heading(name): j for j, name in enumerate(headings)}
+    places |= {str(j + 1): j for j in range(m)}
     for word in (word for word in words if heading(word) not in places):
         raise InputError(f"maximize={word} is no objective: give its heading, or its number from 1 to {m}.")
     return [any(places[heading(word)] == j for word in words) for j in range(m)]

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from twoarch_cli.analysis.headings import check_order, heading
 from twoarch_cli.analysis.importers.found import Found, check_file
+from twoarch_cli.analysis.importers.left_out import check_left_out
 from twoarch_cli.analysis.importers.sheet import is_number
 from twoarch_cli.analysis.importers.table import RUN_COLUMN, Table, read_table
 from twoarch_cli.core.arrays import Floats
@@ -17,8 +17,6 @@ from twoarch_cli.experiment.arrayfile import read_npy
 
 _ORIGIN = "plain files"
 _USE_COLUMNS = "name the objectives with columns="
-_FEASIBILITY = re.compile(r"cv|(in)?feasib(le|ility)|(constraints?)?violations?|(g|con|constraint)[0-9]*")
-_SUMMARIES = re.compile(r"(mean|average|avg|median|sum|total|std|stdev|sd|min|max|minimum|maximum):?")
 
 
 def read_points(path: Path, m: int | None, names: Sequence[str] = ()) -> Floats:
@@ -64,15 +62,14 @@ def read_fronts(
     values = table.values(chosen + variables)
     F, X = values[:, : len(chosen)], values[:, len(chosen) :]
     runs = _numbered_runs(table, *by_run) if by_run else _sets(table)
-    for j in others:
-        _check_idle(table, j, [rows for _, rows in runs])
+    check_left_out(table, others, [rows for _, rows in runs], F[:, 0])
     return [
         Found(
             path=path,
             origin=_ORIGIN,
             number=number,
             F=F[rows],
-            objectives=[table.header[j] for j in chosen if table.header],
+            objectives=[table.header[j] for j in chosen if table.header and not is_number(table.header[j])],
             X=X[rows] if variables else None,
             left_out=[table.name(j) for j in others],
         )
@@ -136,36 +133,6 @@ def _check_count(path: Path, chosen: list[int], m: int | None, remedy: str) -> N
         raise InputError(
             f"{path} gives {len(chosen)} column(s) for {m or 'two or more'} objectives: {remedy}."
         )
-
-
-def _check_idle(table: Table, j: int, runs: list[list[int]]) -> None:
-    """Refuse to drop a column that seems to say that some rows do not belong with the others."""
-    name, lines = table.name(j), list(table.rows)
-    texts = [fields[j] for fields in table.rows.values()]
-    subject, escape = (
-        f"{table.sheet.path}: the column {name}",
-        f"If it means nothing here, add ignore={j + 1}",
-    )
-    if _FEASIBILITY.fullmatch(heading(name)):
-        raise InputError(
-            f"{subject} seems to tell which points are feasible, and all would count. "
-            f"Delete the infeasible rows, and add ignore={j + 1}."
-        )
-    for line, text in zip(lines, texts, strict=True):
-        if _SUMMARIES.fullmatch(heading(text)):
-            raise table.sheet.fault(line, f"'{text}' would count as a point: delete the line. {escape}")
-    if any(_is_grouping([texts[i] for i in rows]) for rows in runs):
-        raise InputError(
-            f"{subject} seems to group the rows, which would be merged into one run. If it numbers the runs, "
-            f"add run_column={j + 1}; if it tells algorithms, problems or generations apart, import one at a "
-            f"time. {escape}."
-        )
-
-
-def _is_grouping(texts: list[str]) -> bool:
-    """Whether a few words repeat, or a few numbers stand in blocks."""
-    kinds, blocks = len(set(texts)), sum(1 for _ in groupby(texts))
-    return 2 <= kinds <= len(texts) / 2 and (blocks == kinds or not any(map(is_number, texts)))
 
 
 def _numbered_runs(table: Table, j: int) -> list[tuple[int | None, list[int]]]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from twoarch_cli.analysis.importers.sheet import SEPARATORS, Sheet, is_number
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 
-RUN_COLUMN = re.compile(r"(seed|run|set|trial|rep|repetition|replicate|replication|execution)(id|no|number)?")
+RUN_COLUMN = re.compile(r"(seed|run|set)(id|no|number)?")
 _Rows = dict[int, list[str]]  # fields by line
 
 
@@ -22,6 +23,7 @@ class Table:
     separator: str
     header: list[str]  # empty if there is none
     rows: _Rows
+    index: list[str]  # the nameless first column of pandas and R, if there is one
 
     @property
     def width(self) -> int:
@@ -61,11 +63,10 @@ def read_table(path: Path, m: int | None = None, names: Sequence[str] = ()) -> T
     above = [fields for line, fields in rows.items() if line < first]
     rows = {line: fields for line, fields in rows.items() if line >= first}
     width = len(rows[first])
-    # numpy.savetxt writes the header as a comment. But with spaces alone, any m words would pass for one.
-    if not above and (separator != " " or width != m):
-        above = [sheet.fields(line, separator, comment=True) for line in filled if line < first][-1:]
     if above and separator != " ":  # the last columns may have a heading and no values
         above[-1] = above[-1][:width]
+    for line in [] if above else [line for line in filled if line < first][-1:]:
+        above = _commented_header(sheet.fields(line, separator, comment=True), m, names)
     header = _header(above, width, names)
     if not header and len(rows) > 1 and _is_pandas_header(sheet, rows):
         header = rows.pop(first)
@@ -74,19 +75,38 @@ def read_table(path: Path, m: int | None = None, names: Sequence[str] = ()) -> T
             raise sheet.fault(line, f"it has {len(fields)} fields, and the first row of numbers has {width}")
     # Empty columns at the left, and the nameless column of row numbers that pandas and R write.
     skip = min(next(j for j, field in enumerate(fields) if field) for fields in rows.values())
-    skip += bool(header and not header[skip])
-    return Table(sheet, separator, header[skip:], {line: fields[skip:] for line, fields in rows.items()})
+    index = [fields[skip] for fields in rows.values()] if header and not header[skip] else []
+    skip += bool(index)
+    rows = {line: fields[skip:] for line, fields in rows.items()}
+    return Table(sheet, separator, header[skip:], rows, index)
+
+
+def _known(fields: list[str], names: Sequence[str]) -> int:
+    """How many are f1, x1 and the like, or `names`."""
+    wanted = set(map(heading, filter(None, names)))
+    return sum(bool(name in wanted or re.fullmatch("[fx][0-9]+", name)) for name in map(heading, fields))
+
+
+def _numbers_runs(fields: list[str]) -> bool:
+    return bool(fields and RUN_COLUMN.fullmatch(heading(fields[0])))
+
+
+def _commented_header(fields: list[str], m: int | None, names: Sequence[str]) -> list[list[str]]:
+    """numpy.savetxt writes the header as a comment, but most comments are prose."""
+    if _known(fields, names) or (_numbers_runs(fields) and len(fields) != m):
+        return [[fields[0] or "#", *fields[1:]]]
+    return []
 
 
 def _header(above: list[list[str]], width: int, names: Sequence[str]) -> list[str]:
-    """Of the lines of words above the numbers, the one with most known names. Units come after names."""
+    """The last line of words above the numbers; or the one before, if the last seems to hold units."""
 
-    def known(name: str) -> bool:
-        return bool(RUN_COLUMN.fullmatch(name) or re.fullmatch("[fx][0-9]+", name) or name in wanted)
+    def evidence(fields: list[str]) -> tuple[int, bool]:
+        bracketed = all(re.fullmatch(r"-?|\(.*\)|\[.*\]", field) for field in fields)
+        return _known(fields, names) + _numbers_runs(fields), not bracketed
 
-    wanted = set(map(heading, names))
-    lines = [fields for fields in above if len(fields) == width and not any(map(is_number, fields))]
-    return max(lines, key=lambda fields: sum(known(heading(field)) for field in fields), default=[])
+    lines = takewhile(lambda fields: len(fields) == width and not any(map(is_number, fields)), above[:-3:-1])
+    return max(lines, key=evidence, default=[])
 
 
 def _fit(fields: list[str]) -> float:
