@@ -5,6 +5,7 @@ import pytest
 
 from twoarch_cli.analysis.figures.box import box
 from twoarch_cli.analysis.figures.convergence import convergence, quartiles
+from twoarch_cli.analysis.figures.drawing import caption
 from twoarch_cli.analysis.figures.front import front
 from twoarch_cli.analysis.figures.ranks import cliques
 from twoarch_cli.analysis.figures.style import looks
@@ -50,8 +51,10 @@ def test_convergence_has_the_quartiles_of_the_snapshots(folder):
 
 def test_convergence_takes_no_value_from_another_point_of_the_run(folder):
     folder.add("a", [1, 2, 3])
-    (sample,) = scored(folder).samples.values()
+    (sample,) = (table := scored(folder)).samples.values()
+    assert "unequally" not in caption("convergence", table)
     sample.scores[4] = sample.scores[3]._replace(curve=[[800, 99], [1000, 98]])
+    assert "unequally many snapshots" in caption("convergence", table)
     evals, (_, medians, _) = quartiles(sample)
     assert (evals.tolist(), medians.tolist()) == ([100, 500, 1000], [8, 4, 2])
 

@@ -27,7 +27,7 @@ try:
     import dask
     import distributed
 except ImportError as missing:
-    raise InputError("backend=dask needs Dask: install it with `pip install 'twoarch[dask]'`.") from missing
+    raise InputError("backend=dask needs Dask: run `pip install distributed`.") from missing
 
 _CONNECT_SECONDS = 5
 _MOST_IN_FLIGHT = 1024

@@ -21,14 +21,18 @@ from twoarch_cli.core.errors import InputError
 
 CAPTION = (
     "Lines are the medians of the runs, and bands their quartiles. "
-    "If a cell's runs have unequally many snapshots, only the largest group of equals counts. "
     "Neither is drawn where it falls on a run without a feasible point."
 )
+UNEQUAL = "Where a cell's runs have unequally many snapshots, only the largest group of equals counts."
 _NO_VALUE = 1e300  # worse than any score, and unlike infinity it can be interpolated
 
 
 def has_curves(scored: Scored) -> bool:
     return any(score.curve for sample in scored.samples.values() for score in sample.scores.values())
+
+
+def has_unequal_curves(scored: Scored) -> bool:
+    return any(len({len(s.curve) for s in sample.scores.values()}) > 1 for sample in scored.samples.values())
 
 
 def convergence(scored: Scored) -> Figure:

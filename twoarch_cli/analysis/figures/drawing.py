@@ -60,6 +60,8 @@ def draw(kind: str, scored: Scored, file_format: str, dpi: float) -> bytes:
 
 def caption(kind: str, scored: Scored) -> str:
     sentences = [_KINDS[kind][1]]
+    if kind == "convergence" and convergence.has_unequal_curves(scored):
+        sentences.append(convergence.UNEQUAL)
     if kind == "ranks":
         test, warnings = notes.about_tests(scored, all_pairs(scored), "all pairs")
         sentences += [f"Wins are by a {test}.", *warnings]
