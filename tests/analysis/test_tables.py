@@ -97,6 +97,15 @@ def test_layouts(trio, words, monkeypatch, layout, expected):
     assert expected in words(f"layout={layout}")
 
 
+@pytest.mark.parametrize(
+    ("last", "summary", "noted"), [(99, "mean", True), (99, "median", False), (1, "mean", False)]
+)
+def test_a_mark_that_goes_against_the_means_is_explained(folder, words, last, summary, noted):
+    folder.add("a", [1] * 9 + [last])
+    folder.add("b", [2] * 10)
+    assert ("in 1 cell go against the" in words(f"summary={summary}")) == noted
+
+
 def test_a_row_without_its_m_has_the_usual_one(folder, words):
     for name, m in (("dtlz1", 2), ("dtlz2", 3), ("zdt1", 2)):
         folder.add("a", [np.ones((1, m))], name, m=m)

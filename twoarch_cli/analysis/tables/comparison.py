@@ -13,7 +13,7 @@ from twoarch_cli.analysis.grid import Grid
 from twoarch_cli.analysis.instances import Row, is_built_in, label_of
 from twoarch_cli.analysis.layout import Layout
 from twoarch_cli.analysis.samples import Sample, Scored
-from twoarch_cli.analysis.table import Entry, Record, Table, entries, number
+from twoarch_cli.analysis.table import Entry, Record, Table, counted, entries, number
 from twoarch_cli.core import catalog
 
 GAP = "."
@@ -162,4 +162,13 @@ def _about_marks(scored: Scored, duels: Duels) -> list[str]:
     t = [f"t is Welch's statistic for the column's mean minus that of {control}."] * layout.t_statistic
     if not layout.mark and grid.options.format != "csv":
         return t
+    if contrary := sum(_is_contrary(scored, *key, duel) for key, duel in duels.items()):
+        summary, cells = grid.options.summary, counted(contrary, "cell")
+        warnings.append(f"Marks follow the ranks of the runs, and in {cells} go against the {summary}s.")
     return [*t, marks, *warnings]
+
+
+def _is_contrary(scored: Scored, row: Row, column: Column, control: Column, duel: Duel) -> bool:
+    ours, theirs = (scored.row(row)[c].centre(scored.grid.options.summary) for c in (column, control))
+    lead = ours - theirs if scored.measure.metric.higher_is_better else theirs - ours
+    return lead * duel.outcome < 0
