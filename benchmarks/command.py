@@ -1,6 +1,6 @@
 """Time the whole command: `python benchmarks/command.py [start sweep report growth [ALGO...]]`.
 
-Wall-clock times, so the machine must be idle. It needs a POSIX system and two cores.
+Wall-clock times, so the machine must be idle. It needs Linux and two cores.
 """
 
 import os
@@ -21,13 +21,14 @@ from twoarch_cli.experiment.studies import study_cells
 TWOARCH = [str(Path(sys.executable).with_name("twoarch"))]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 ONE_RUN = """
-import resource, sys
+import re, sys
 from twoarch_cli import make_problem, minimize
 algo, size, evals = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
 problem = make_problem("dtlz2", m=10)
 minimize(problem, algo, pop_size=20, max_evals=4000)
 result = minimize(problem, algo, pop_size=size, max_evals=evals)
-print(result.seconds, result.pop_size, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]  # ru_maxrss starts at the parent's
+print(result.seconds, result.pop_size, int(peak) / 1024)
 """
 
 
@@ -52,6 +53,7 @@ def start(folder: Path) -> Iterator[str]:
 def sweep(folder: Path) -> Iterator[str]:
     job = [*TWOARCH, "run", "study=two_archv", "runs=1"]
     seconds([*job, "max_evals=300", f"out={folder / 'warm-up'}"])
+    seconds([*TWOARCH, "report", str(folder / "warm-up")])
     walls = []
     for workers in (1, 2):
         out, began = folder / str(workers), time.time()
@@ -94,6 +96,7 @@ def growth(folder: Path) -> Iterator[str]:
     yield "| Algorithm | 10 x budget: time | MB before, after | 10 x population: time a generation | MB |"
     yield "|---" * 5 + "|"
     for algo in [name for name in sys.argv if name in catalog.names("algo")] or catalog.names("algo"):
+        one_run(algo, 275, 11_000)  # compiles, which takes memory
         short, long = one_run(algo, 275, 11_000), one_run(algo, 275, 110_000)
         large = one_run(algo, 2750, 110_000)  # as many generations as the short run
         generation = (large[0] / 110_000 * large[1]) / (short[0] / 11_000 * short[1])

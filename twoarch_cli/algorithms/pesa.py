@@ -123,7 +123,7 @@ def _add_to_box(box: np.int64, change: int, boxes: Indices, squeeze: Indices) ->
     return count
 
 
-@leaf
+@kernel
 def _lay_grid(
     size: int, F: Floats, rows: Indices, boxes: Indices, squeeze: Indices, grid: Floats, divisions: int
 ) -> None:
@@ -134,7 +134,22 @@ def _lay_grid(
                 low, high = min(low, F[i, k]), max(high, F[i, k])
             grid[0, k], grid[1, k] = low, high
         for place in range(size):
-            _enter(place, F, rows, boxes, squeeze, grid, divisions)
+            boxes[place] = _box(F[rows[place]], grid, divisions)
+        _count_alike(boxes[:size], squeeze)
+
+
+@kernel
+def _count_alike(boxes: Indices, squeeze: Indices) -> None:
+    """How many members share each one's box. By a hash table, since every new extreme point asks again."""
+    held, counts = np.empty(4 * len(boxes), np.int64), np.zeros(4 * len(boxes), np.int64)
+    for i in range(len(boxes)):
+        slot = boxes[i] % len(held)
+        while counts[slot] and held[slot] != boxes[i]:
+            slot = (slot + 1) % len(held)
+        held[slot], squeeze[i] = boxes[i], slot
+        counts[slot] += 1
+    for i in range(len(boxes)):
+        squeeze[i] = counts[squeeze[i]]
 
 
 @leaf

@@ -5,8 +5,10 @@ from math import pi
 
 import numpy as np
 
-from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.arrays import Floats, Indices
+from twoarch_cli.core.compiled import kernel
 from twoarch_cli.core.problem import Front
+from twoarch_cli.operators.scans import pop_least
 from twoarch_cli.operators.weights import FLOOR, lattice
 
 # The first parameter is sought on this grid. All objectives but the last are proportional to its _RISE.
@@ -37,7 +39,8 @@ def _front(m: int, last: Callable[[Floats], Floats], gaps: bool) -> Front:
         import moocore
 
         section, slope = _rays(lattice(m, points))
-        F = place(section, _near_root(slope, heights))
+        slopes, back = np.unique(slope, return_inverse=True)
+        F = place(section, _GRID[_near_roots(slopes, _RISE, heights)][back])
         return F[moocore.is_nondominated(F, keep_weakly=True)] if gaps else F
 
     def random(points: int, rng: np.random.Generator) -> Floats:
@@ -65,12 +68,15 @@ def _rays(W: Floats) -> tuple[Floats, Floats]:
     return section, section[:, -1] * W[:, -1] / W[:, -2]
 
 
-def _near_root(slope: Floats, heights: Floats) -> Floats:
-    """PlatEMO's rule, on which published IGD values rest: the least of the ten grid values that fit best."""
-    slopes, back = np.unique(slope, return_inverse=True)
-    roots = np.empty(len(slopes))
-    for start in range(0, len(slopes), 16):
-        misfit = np.abs(slopes[start : start + 16, np.newaxis] * _RISE - heights)
-        tenth = np.partition(misfit, 9, axis=1)[:, 9:10]
-        roots[start : start + 16] = _GRID[(misfit <= tenth).argmax(axis=1)]
-    return roots[back]
+@kernel
+def _near_roots(slopes: Floats, rise: Floats, heights: Floats) -> Indices:
+    """PlatEMO's rule, on which published IGD values rest: the first of the ten grid places that fit best."""
+    places, misfit = np.zeros(len(slopes), np.int64), np.empty(len(rise))
+    for i in range(len(slopes)):
+        for j in range(len(rise)):
+            misfit[j] = abs(slopes[i] * rise[j] - heights[j])
+        for _ in range(10):
+            tenth = pop_least(misfit)
+        while misfit[places[i]] > tenth:  # false for those taken out, which are NaN
+            places[i] += 1
+    return places
