@@ -71,7 +71,7 @@ def _adopt_imports(sources: list[Source]) -> None:
             continue
         remedy = "delete that folder, and import again with columns= in that order"
         check_import_order(cell, cells, f"the import in {source.copies[0].path}", remedy)
-        for own in [other for other in _namesakes(cell, cells) if not other.origin][:1]:
+        if own := next((other for other in _namesakes(cell, cells) if not other.origin), None):
             signs = {key: own.about[key] for key in ("maximize",) if key in own.about}
             names = {key: own.about[key] for key in ("objectives",) if key in own.about}
             names["problem_label"] = own.about.get("problem_label", own.problem)

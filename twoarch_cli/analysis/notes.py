@@ -51,9 +51,7 @@ def about_metric(scored: Scored) -> list[str]:
             benchmarks = [row for row in rows if scored.references[row].kind == "known"]
             with suppress(InputError):  # too few points for a front that an exact distance does not need
                 asked = metric.conventions["points"]
-                sizes = _span(
-                    [front_size(row, scored.references[row], asked) for row in benchmarks] or [asked]
-                )
+                sizes = _span(front_size(row, scored.references[row], asked) for row in benchmarks)
                 wording = _EVEN.sub(f"{sizes} evenly", wording)
         sentences.append(where + wording)
     sentences.append(f"{'Higher' if measure.metric.higher_is_better else 'Lower'} is {sure}better.")

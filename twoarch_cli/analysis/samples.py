@@ -48,7 +48,9 @@ class Sample:
     @property
     def lack(self) -> str:
         """The word for its runs without a value."""
-        return {self.valueless: "infeasible", 0: "undefined"}.get(self.infeasible, "infeasible or undefined")
+        if not self.infeasible:
+            return "undefined"
+        return "infeasible" if self.infeasible == self.valueless else "infeasible or undefined"
 
     @property
     def foreign(self) -> bool:

@@ -110,6 +110,7 @@ class _Planner:
             variation=asdict(trial.variation),
             about=self._about(choice, built),
         )
+        front_from_yaml = front and "problem.front" not in choice
         job = Job(
             cell=cell,
             algo_target=algo["_target_"],
@@ -118,9 +119,7 @@ class _Planner:
             n_var=built.n_var,
             has_front=front is not None or built._front is not None,
             front_file=None if front is None else self._front_file(choice, str(front)),
-            front_doubts=_changed(choice, problem, ignored)
-            if front and "problem.front" not in choice
-            else [],
+            front_doubts=_changed(choice, problem, ignored) if front_from_yaml else [],
             ignored=ignored,
         )
         return replace(job, cell=replace(cell, **job.code()))  # type: ignore[arg-type]

@@ -65,8 +65,9 @@ def read_table(path: Path, m: int | None = None, names: Sequence[str] = ()) -> T
     width = len(rows[first])
     if above and separator != " ":  # the last columns may have a heading and no values
         above[-1] = above[-1][:width]
-    for line in [] if above else [line for line in filled if line < first][-1:]:
-        above = _commented_header(sheet.fields(line, separator, comment=True), m, names)
+    if not above and filled[0] < first:
+        comment = sheet.fields(filled[filled.index(first) - 1], separator, comment=True)
+        above = _commented_header(comment, m, names)
     header = _header(above, width, names)
     if not header and len(rows) > 1 and _is_pandas_header(sheet, rows):
         header = rows.pop(first)

@@ -169,6 +169,7 @@ def _about_marks(scored: Scored, duels: Duels) -> list[str]:
 
 
 def _is_contrary(scored: Scored, row: Row, column: Column, control: Column, duel: Duel) -> bool:
-    ours, theirs = (scored.row(row)[c].centre(scored.grid.options.summary) for c in (column, control))
+    samples = (scored.samples[c.sources[row]] for c in (column, control))
+    ours, theirs = (sample.centre(scored.grid.options.summary) for sample in samples)
     lead = ours - theirs if scored.measure.metric.higher_is_better else theirs - ours
     return lead * duel.outcome < 0
