@@ -6,12 +6,20 @@ import pytest
 from golden.cases import violations
 from plain import added, clouds
 
-from twoarch_cli import Search, make_problem
+from twoarch_cli import Problem, Search, make_problem, minimize
 from twoarch_cli.algorithms import moeadd
+from twoarch_cli.core.errors import EvaluationError
 from twoarch_cli.core.search import Variation
 from twoarch_cli.kernels import random_numbers
 from twoarch_cli.operators import breeding
-from twoarch_cli.operators.decomposition import TCHEBYCHEFF, Subproblems, evolve, neighbourhoods
+from twoarch_cli.operators.decomposition import (
+    TCHEBYCHEFF,
+    Subproblems,
+    evolve,
+    neighbourhoods,
+    scalarize,
+    surely_above,
+)
 from twoarch_cli.operators.weights import lattice
 
 
@@ -50,6 +58,43 @@ def test_moead_places_each_child_before_it_breeds_the_next(theta, delta, limit, 
         replaced = beaten[: random_numbers.choose_first(twin.stream, beaten, limit)]
         X[replaced], F[replaced], start.violation[replaced] = x, f, violated
     np.testing.assert_array_equal(population.X, X)
+
+
+@pytest.mark.parametrize("theta", [0.0, 5.0, 1e6])
+@pytest.mark.parametrize("scale", [1e-170, 1.0, 1e149])
+def test_the_quick_test_of_pbi_never_turns_a_tie_away(theta, scale):
+    rng, ideal = np.random.default_rng(1), np.zeros(4)
+    for vector in plain.units(rng.random((200, 4))):
+        f = scale * (vector + rng.random(4) * 10.0 ** rng.integers(-17, 1))  # on the line, or far from it
+        value = scalarize(f, ideal, vector, theta)
+        assert not surely_above(f, ideal, vector, theta, value)
+        assert surely_above(f, ideal, vector, theta, -scale) or scale < 1 or theta > 5
+
+
+@pytest.mark.parametrize("algo", ["moead", "moeadd", "two_archa"])
+def test_a_function_in_python_gives_the_run_of_the_compiled_problem(algo):
+    compiled = make_problem("dtlz2", m=3)
+    in_python = Problem(lambda X: compiled.evaluate(X), compiled.lower, compiled.upper, 3)
+    first, second = (minimize(p, algo, pop_size=15, max_evals=400, seed=1) for p in (compiled, in_python))
+    np.testing.assert_array_equal(first.X, second.X)
+
+
+@pytest.mark.parametrize("algo", ["moead", "moeadd", "two_archa"])
+@pytest.mark.parametrize(
+    ("raised", "caught"), [(ValueError, EvaluationError), (KeyboardInterrupt, KeyboardInterrupt)]
+)
+def test_an_exception_passes_through_a_generation_at_once(algo, raised, caught):
+    rows = []
+
+    def function(X):
+        rows.extend(X)
+        if len(rows) == 20:
+            raise raised("the twentieth")
+        return X
+
+    with pytest.raises(caught, match="the twentieth"):
+        minimize(Problem(function, [0] * 3, [1] * 3, 3), algo, pop_size=15, max_evals=400, seed=1)
+    assert len(rows) == 20
 
 
 @clouds("box", "front", "duplicates", sizes=((60, 2), (120, 3), (130, 10)))

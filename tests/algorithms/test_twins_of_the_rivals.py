@@ -34,6 +34,7 @@ from twoarch_cli.algorithms import (
     two_arch2,
 )
 from twoarch_cli.kernels import random_numbers
+from twoarch_cli.operators.approximation import Approximation
 from twoarch_cli.operators.dominance import dominators
 from twoarch_cli.operators.weights import lattice
 
@@ -164,11 +165,34 @@ def test_hype_on_given_samples(F):
     )
 
 
+@clouds("box", "duplicates", sizes=((40, 2), (600, 4)))
+def test_hype_finds_the_dominators_of_each_sample(F):
+    # Samples that equal a row, and rows outside the samples' box.
+    F = np.concatenate((F, F[:3] + 9, F[:3] - 9))
+    samples = np.concatenate((F[:20], np.random.default_rng(1).random((200, F.shape[1]))))
+    sets, counts = hype._dominating(F, samples)
+    covers = (gaps(F, samples) >= 0).all(axis=2).T
+    np.testing.assert_array_equal(
+        np.unpackbits(sets.view(np.uint8), axis=1, bitorder="little")[:, : len(F)], covers
+    )
+    np.testing.assert_array_equal(counts, covers.sum(axis=1))
+    chosen = np.random.default_rng(1).permutation(len(samples))[:150]
+    hits, starts = hype._hits(sets, chosen, len(F))
+    for i in range(len(F)):
+        assert list(hits[starts[i] : starts[i + 1]]) == list(np.flatnonzero(covers[chosen, i]))
+
+
 def test_hype_fitness_adds_up_to_the_hypervolume():
     F = plain.cloud("front", 20, 3, 1) + 0.5
     samples = hype._uniform_points(np.zeros(3), np.full(3, 4.0), 100_000, new_stream())
     volume = hype.mating_fitness(F, samples).sum() * 4**3 / len(samples)
     assert volume == pytest.approx(moocore.hypervolume(F, ref=4), rel=0.005)
+
+
+def approximation_of(entries):
+    approximation = Approximation(entries.shape[1])
+    approximation.exchange(np.zeros(0, bool), entries)
+    return approximation
 
 
 @clouds("box", "front")
@@ -183,7 +207,7 @@ def test_age2_deletes_by_the_sorted_approximations(F):
         return without.index(min(without))
 
     size = len(F) // 2
-    assert list(np.flatnonzero(age2.best_approximation(F, archive, np.zeros(200), size))) == delete_until(
+    assert list(np.flatnonzero(approximation_of(archive).best_rows(F, size))) == delete_until(
         size, len(F), victim
     )
 
@@ -192,16 +216,14 @@ def test_age2_deletes_by_the_sorted_approximations(F):
 def test_age2_archive_holds_the_nondominated_boxes(F):
     archive, boxes = F[:0], np.floor(4 * F)
     for children in np.array_split(4 * F, 3):
-        staying, entering, behind = age2.compare_with_archive(archive, children)
+        leaving, entering, behind = age2.compare_with_archive(archive, children)
         beats = dominates(np.concatenate((archive, np.floor(children))))
         np.testing.assert_array_equal(behind, beats[: len(archive), len(archive) :].any(axis=0))
-        archive = np.concatenate((archive[staying], entering))
+        archive = np.concatenate((archive[~leaving], entering))
     assert sorted(map(tuple, archive)) == sorted(set(map(tuple, boxes[plain.ranks_of(boxes) == 0])))
 
 
-@clouds()
-def test_age2_with_ties_deletes_the_first_row_of_least_loss(F):
-    archive, size = np.floor(3 * plain.cloud("front", 100, F.shape[1], 2)), len(F) // 2
+def rows_left_by_least_loss(F, archive, size):
     approximation = gaps(archive, F).max(axis=2)
 
     def victim(rows):
@@ -209,8 +231,33 @@ def test_age2_with_ties_deletes_the_first_row_of_least_loss(F):
         np.maximum.at(loss, values.argmin(axis=1), np.sort(values, axis=1)[:, 1])
         return loss.argmin()
 
-    kept = age2.best_approximation(F, archive, np.zeros(100), size)
-    assert list(np.flatnonzero(kept)) == delete_until(size, len(F), victim)
+    return delete_until(size, len(F), victim)
+
+
+@clouds()
+def test_age2_with_ties_deletes_the_first_row_of_least_loss(F):
+    archive, size = np.floor(3 * plain.cloud("front", 100, F.shape[1], 2)), len(F) // 2
+    kept = approximation_of(archive).best_rows(F, size)
+    assert list(np.flatnonzero(kept)) == rows_left_by_least_loss(F, archive, size)
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 8])
+@pytest.mark.parametrize("size", [2, 12, 530])
+def test_what_age2_remembers_between_generations_changes_nothing(size, decimals):
+    rng = np.random.default_rng(size)
+    archive, F = np.empty((0, 3)), (4 * rng.random((size, 3))).round(decimals)
+    approximation = Approximation(3)
+    for generation in range(12):
+        leaving, entering = rng.random(len(archive)) < 0.1, np.floor(rng.uniform(-1, 3, (15, 3)))
+        approximation.exchange(leaving, entering)
+        expected = np.concatenate((archive[~leaving], entering))
+        archive = approximation.entries.copy()
+        assert sorted(map(tuple, archive)) == sorted(map(tuple, expected))
+        F = np.concatenate((F, (4 * rng.random((0 if generation == 4 else 10, 3))).round(decimals)))
+        F = rng.permutation(F) if generation == 8 else F  # as constraints can do
+        kept = approximation.best_rows(F, size)
+        assert list(np.flatnonzero(kept)) == rows_left_by_least_loss(F, archive, size)
+        F = F[kept]
 
 
 @clouds("box", "front")

@@ -21,7 +21,7 @@ from twoarch_cli.operators.truncation import truncate_by_nearest, truncate_by_sp
 from twoarch_cli.operators.weights import lattice, uniform_design
 
 
-@clouds(sizes=((64, 2), (65, 3), (300, 4), (130, 10)))
+@clouds(sizes=((64, 2), (65, 3), (300, 4), (130, 10), (512, 3), (1030, 4)))
 def test_fronts(F):
     ranks = plain.ranks_of(F)
     np.testing.assert_array_equal(dominance.front_ranks(F), ranks)
@@ -126,7 +126,7 @@ def test_widest_angles(F, same_direction):
     assert same_points(F, angles.widest_angles(units, start, size, sums, same_direction), chosen)
 
 
-@clouds("box", "front", "duplicates")
+@clouds("box", "front", "duplicates", sizes=((7, 2), (33, 3), (70, 5), (130, 10), (400, 10)))
 @pytest.mark.parametrize("per_solution", [False, True])
 def test_indicator_survival(F, per_solution):
     indicator = plain.epsilon(minmax(F))
@@ -178,7 +178,28 @@ def test_stochastic_sort(F, p_c):
                 order[j], order[j + 1] = order[j + 1], order[j]
         if order == before:
             break
-    assert list(stochastic_ranking.stochastic_sort(first, second, p_c, new_stream())) == order
+    own_stream = new_stream()
+    assert list(stochastic_ranking.stochastic_sort(first, second, p_c, own_stream)) == order
+    assert own_stream == stream
+
+
+def test_a_sweep_without_a_swap_ends_the_stochastic_sort():
+    # Only the first two rows are in dispute, so later sweeps would often swap them.
+    first, second = -np.arange(9.0), -np.array([1.0, 0, 2, 3, 4, 5, 6, 7, 8])
+    ended_early = 0
+    for seed in range(30):
+        stream, own_stream = (np.array([seed], np.uint64) for _ in range(2))
+        order, sweeps = list(range(9)), 0
+        while sweeps < 4:
+            draws = [random_numbers.uniform(stream) for _ in range(8)]
+            by_first = draws[0] < 0.5
+            before, order[:2], sweeps = order[:2], [0, 1] if by_first else [1, 0], sweeps + 1
+            if order[:2] == before:
+                break
+        ended_early += sweeps < 4
+        assert list(stochastic_ranking.stochastic_sort(first, second, 0.5, own_stream)) == order
+        assert own_stream == stream
+    assert 0 < ended_early < 30
 
 
 @pytest.mark.parametrize("m", [2, 3, 10])

@@ -1,5 +1,7 @@
 """The operators' distributions against their formulas, and against pymoo."""
 
+import math
+
 import numpy as np
 import pytest
 from pymoo.operators.crossover.sbx import cross_sbx
@@ -9,7 +11,9 @@ from scipy import stats
 from twoarch_cli import Population, Problem, Search
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.search import Variation
+from twoarch_cli.kernels.random_numbers import uniform
 from twoarch_cli.operators import crossover, differential_evolution, mutate, reproduce, tournament
+from twoarch_cli.operators.breeding import breeding, draw_spreads
 from twoarch_cli.operators.mating import dominance_tournament
 
 COUNT, N_VAR = 4000, 5
@@ -46,6 +50,50 @@ def test_bounded_sbx_is_distributed_as_pymoos(a, b):
     theirs = cross_sbx(parents, LOWER, UPPER, 5 * column, column / 2, column / 2, random_state=rng)
     for ours, child in zip(np.split(crossover(search(sbx="bounded"), *parents), 2), theirs, strict=True):
         assert stats.ks_2samp(ours.ravel(), child.ravel()).pvalue > 0.001
+
+
+def wide_search(**settings):
+    """More variables than a batch holds, one of them fixed."""
+    upper = np.where(np.arange(150) == 70, -1.0, 3.0)
+    return Search(Problem(lambda X: X[:, :2], -1.0, upper, 2), 10, 100, search(**settings).variation, seed=1)
+
+
+@pytest.mark.parametrize("eta", [0.0, 15.0])
+def test_bounded_sbx_equals_its_formula_to_the_last_bit(eta):
+    ours, twin = (wide_search(sbx="bounded", eta_c=eta) for _ in range(2))
+    lower, upper, rng = twin.problem.lower, twin.problem.upper, np.random.default_rng(1)
+    first = rng.uniform(lower, upper, (20, 150))
+    second = np.clip(first + rng.normal(size=(20, 150)) * 10.0 ** rng.integers(-3, 1, (20, 1)), lower, upper)
+    expected = first.copy()
+    for (i, j), spread in np.ndenumerate(draw_spreads(breeding(twin), 20)):
+        a, b, u = float(first[i, j]), float(second[i, j]), abs(float(spread))
+        if u and abs(a - b) > 1e-14:
+            upwards = (a > b) == (spread > 0)
+            room = upper[j] - max(a, b) if upwards else min(a, b) - lower[j]
+            alpha = 2 - math.pow(1 + 2 * room / abs(a - b), -(eta + 1))
+            beta = math.pow(u * alpha if u * alpha <= 1 else 1 / (2 - u * alpha), 1 / (eta + 1))
+            expected[i, j] = (a + b + (beta if upwards else -beta) * abs(a - b)) / 2
+    np.testing.assert_array_equal(crossover(ours, first, second, 20), np.clip(expected, lower, upper))
+
+
+@pytest.mark.parametrize("p_m", [0.005, 0.6])
+def test_mutation_in_batches_equals_mutation_one_by_one(p_m):
+    ours, twin = (wide_search(p_m=p_m) for _ in range(2))
+    lower, upper = twin.problem.lower, twin.problem.upper
+    X = np.random.default_rng(1).uniform(lower, upper, (20, 150))
+    expected = X.copy()
+    for x in expected:
+        j = -1
+        while (j := j + 1 + int(math.log(uniform(twin.stream)) / math.log1p(-p_m))) < len(x):
+            u, width = uniform(twin.stream), upper[j] - lower[j]
+            if width and u <= 0.5:
+                x[j] += ((2 * u + (1 - 2 * u) * (1 - (x[j] - lower[j]) / width) ** 6) ** (1 / 6) - 1) * width
+            elif width:
+                x[j] += (
+                    1 - (2 - 2 * u + (2 * u - 1) * (1 - (upper[j] - x[j]) / width) ** 6) ** (1 / 6)
+                ) * width
+    np.testing.assert_allclose(mutate(ours, X), expected, rtol=0, atol=1e-12)
+    assert ours.stream == twin.stream
 
 
 def test_pairs_are_crossed_with_probability_p_c():

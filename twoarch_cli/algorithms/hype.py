@@ -12,15 +12,30 @@ from twoarch_cli.core.parameters import Range
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.search import Search
 from twoarch_cli.kernels.bits import count_bits, lowest_bit
-from twoarch_cli.kernels.compiled import inline_kernel, kernel
-from twoarch_cli.kernels.pairwise import aligned, tiled
+from twoarch_cli.kernels.chunks import (
+    ROWS,
+    WORDS,
+    count_rows,
+    empty_sets,
+    list_rows,
+    only,
+    store_chunk,
+    transposed,
+)
+from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel, kernel
+from twoarch_cli.kernels.pairwise import aligned
 from twoarch_cli.kernels.random_numbers import choose_first, fill_uniform
-from twoarch_cli.kernels.simd import WIDTH, at_most, greater, load, masked, repeat, store
+from twoarch_cli.kernels.simd import WIDTH, load, masked, repeat, store
 from twoarch_cli.operators.constraints import contenders
 from twoarch_cli.operators.dominance import fill_fronts
 from twoarch_cli.operators.mating import tournament
 from twoarch_cli.operators.normalization import extent
+from twoarch_cli.operators.sieve import excess_over, new_sieve, sift_chunk
 from twoarch_cli.operators.variation import reproduce
+
+Unsigned = NDArray[np.uint32]  # as indices they are not tested for their sign
+
+_STEPS = 512  # of the sieve
 
 
 def hype(
@@ -52,35 +67,59 @@ def hype(
 def mating_fitness(F: Floats, samples: Floats) -> Floats:
     """Each sample is shared equally among the rows that dominate it."""
     sets, counts = _dominating(F, samples)
-    fitness = aligned(64 * sets.shape[1])
+    words = (len(F) + 63) // 64
+    fitness = aligned(64 * words)
     fitness[:] = 0.0
     for sample in range(len(samples)):
-        _add_to_rows(sets[sample], 1 / counts[sample], fitness)
+        _add_to_rows(sets[sample, :words], 1 / counts[sample], fitness)
     return fitness[: len(F)]
 
 
 @kernel
 def delete_least(F: Floats, samples: Floats, excess: int, deletions: int, stream: Bits) -> Mask:
     """Delete `deletions` of the `excess` rows that must go, each time the one of least expected loss."""
-    sets, counts = _dominating(F, samples)
-    hits, starts = _hits(sets, counts, len(F), excess)
-    kept, order, weights = np.ones(len(F), np.bool_), np.arange(len(F)), np.zeros(len(F) + 1)
+    sets, all_counts = _dominating(F, samples)
+    contested = _least_shared_first(all_counts, excess)
+    hits, starts = _hits(sets, contested, len(F))
+    counts = all_counts[contested].astype(np.uint32)
+    kept, order, weights = np.ones(len(F), np.bool_), np.arange(len(F)), np.zeros(excess + 1)
     choose_first(stream, order, len(F) - 1)  # shuffled, so that ties fall at random
+    loss = math.inf
     for deleted in range(deletions):
         _fill_weights(weights, len(F) - deleted, excess - deleted)
-        loser, least_loss = -1, math.inf
-        for turn in range(len(order)):
-            i = int(order[turn])
-            loss, place = 0.0, starts[i]
-            while kept[i] and place < starts[i + 1] and loss < least_loss:  # the heaviest come first
-                loss += weights[counts[hits[place]]]
-                place += 1
-            if kept[i] and loss < least_loss:
-                loser, least_loss = i, loss
+        # The last loss is a good guess at the next one, and a low limit ends most sums early.
+        for limit in (1.1 * loss + 1e-300, 2 * loss, math.inf):
+            loser, loss = _least_loss(order, kept, hits, starts, counts, weights, limit)
+            if loser >= 0:
+                break
         kept[loser] = False
         for sample in hits[starts[loser] : starts[loser + 1]]:
             counts[sample] -= 1
     return kept
+
+
+@inner_kernel
+def _least_loss(
+    order: Indices,
+    kept: Mask,
+    hits: Unsigned,
+    starts: Indices,
+    counts: Unsigned,
+    weights: Floats,
+    limit: float,
+) -> tuple[int, float]:
+    """The first kept row of least loss, and that loss. The row is -1 if no loss is below `limit`."""
+    loser = -1
+    for i in order:
+        if kept[i]:
+            loss = 0.0
+            for place in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):  # the heaviest come first
+                loss += weights[counts[hits[place]]]
+                if loss >= limit:
+                    break
+            if loss < limit:
+                loser, limit = i, loss
+    return loser, limit
 
 
 @inline_kernel
@@ -105,16 +144,17 @@ def _uniform_points(low: Floats, high: Floats, count: int, stream: Bits) -> Floa
 @kernel
 def _dominating(F: Floats, samples: Floats) -> tuple[Indices, Indices]:
     """For each sample, the rows that weakly dominate it as bits, and their number."""
-    tiles, m = tiled(F)[0], F.shape[1]
-    sets, counts = np.zeros((len(samples), (len(F) + 63) // 64), np.int64), np.zeros(len(samples), np.int64)
+    low, high = extent(samples)
+    sieve, doubtful = new_sieve(F, low, high, _STEPS), np.empty(ROWS, np.int64)
+    sets, counts = empty_sets(len(samples), len(F)), np.zeros(len(samples), np.int64)
     for sample in range(len(samples)):
-        for block in range(len(tiles)):
-            excess = repeat(-math.inf)
-            for k in range(m):
-                excess = greater(excess, load(tiles, (block * m + k) * WIDTH) - repeat(samples[sample, k]))
-            bits = at_most(excess, repeat(0.0))
-            sets[sample, block * WIDTH // 64] |= bits << (block * WIDTH % 64)
-            counts[sample] += count_bits(bits)
+        for word in range(0, sets.shape[1], WORDS):
+            surely, perhaps, _ = sift_chunk(sieve, samples[sample], word)
+            for place in range(list_rows(perhaps & ~surely, word, doubtful, 0)):
+                if excess_over(F[doubtful[place]], samples[sample]) <= 0:
+                    surely = surely | only(doubtful[place])
+            store_chunk(sets, sample * sets.shape[1] + word, surely)
+            counts[sample] += count_rows(surely)
     return sets, counts
 
 
@@ -128,30 +168,39 @@ def _add_to_rows(rows: Indices, amount: float, totals: Floats) -> None:
 
 
 @kernel
-def _hits(sets: Indices, counts: Indices, size: int, excess: int) -> tuple[NDArray[np.int32], Indices]:
-    """Row i dominates the samples hits[starts[i]:starts[i + 1]], the least shared first.
-
-    A sample with more than `excess` dominators stays covered whatever is deleted, and is left out.
-    """
-    first, following = np.full(excess + 1, -1, np.int64), np.empty(len(counts), np.int64)
-    starts, lengths = np.zeros(size + 1, np.int64), aligned(64 * sets.shape[1])
-    lengths[:] = 0.0
+def _least_shared_first(counts: Indices, excess: int) -> Indices:
+    """The samples that deletions can uncover. One with more than `excess` dominators stays covered."""
+    ends = np.zeros(excess + 1, np.int64)
+    for count in counts:
+        if 0 < count <= excess:
+            ends[count] += 1
+    for count in range(excess):
+        ends[count + 1] += ends[count]
+    samples = np.empty(ends[excess], np.int64)
     for sample in range(len(counts)):
-        if counts[sample] <= excess:
-            following[sample], first[counts[sample]] = first[counts[sample]], sample
-            _add_to_rows(sets[sample], 1.0, lengths)
+        if 0 < counts[sample] <= excess:
+            ends[counts[sample]] -= 1
+            samples[ends[counts[sample]]] = sample
+    return samples
+
+
+@kernel
+def _hits(sets: Indices, samples: Indices, size: int) -> tuple[Unsigned, Indices]:
+    """Row i dominates the samples at the places hits[starts[i]:starts[i + 1]] of `samples`, ascending."""
+    by_row = transposed(sets, samples, size)
+    starts = np.zeros(size + 1, np.int64)
     for i in range(size):
-        starts[i + 1] = starts[i] + int(lengths[i])
-    hits, places = np.empty(starts[size], np.int32), starts.copy()
-    for count in range(len(first)):
-        sample = first[count]
-        while sample >= 0:
-            for word in range(sets.shape[1]):
-                bits = sets[sample, word]
-                while bits:
-                    i = 64 * word + lowest_bit(bits)
-                    hits[places[i]] = sample
-                    places[i] += 1
+        starts[i + 1] = starts[i]
+        for bits in by_row[i]:
+            starts[i + 1] += count_bits(bits)
+    hits, found = np.empty(starts[size] + 8, np.uint32), 0
+    for i in range(size):
+        for word in range(by_row.shape[1]):
+            bits = by_row[i, word]
+            end = found + count_bits(bits)
+            for start in range(found, end, 8):  # what is written past the end is overwritten next
+                for place in range(8):
+                    hits[np.uint64(start + place)] = 64 * word + lowest_bit(bits)
                     bits &= bits - 1
-            sample = following[sample]
+            found = end
     return hits, starts

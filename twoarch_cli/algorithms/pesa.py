@@ -113,7 +113,7 @@ def _empty_archive(F: Floats, capacity: int) -> Archive:
 def _last_place(archive: Archive, rows: Indices) -> int:
     """The last place that holds one of this set of rows, or -1."""
     last = -1
-    for word in range(len(rows)):
+    for word in range(len(archive.inside)):
         bits = rows[word] & archive.inside[word]
         while bits:
             last = max(last, archive.places[64 * word + lowest_bit(bits)])

@@ -14,7 +14,7 @@ from twoarch_cli.kernels.random_numbers import choose_first
 from twoarch_cli.operators import normalization
 from twoarch_cli.operators.angles import associate, directions
 from twoarch_cli.operators.constraints import contenders
-from twoarch_cli.operators.decomposition import neighbourhoods, scalarize
+from twoarch_cli.operators.decomposition import neighbourhoods, scalarize, surely_above
 from twoarch_cli.operators.epsilon import Kappa
 from twoarch_cli.operators.mating import random_members
 from twoarch_cli.operators.stochastic_ranking import stochastic_ranking
@@ -69,8 +69,10 @@ def update_archive(
         found = 0
         for k in near[nearest[i - size]]:
             beaten[found] = k
-            better = scalarize(F[i], origin, vectors[k], theta) < values[k]
-            found += better if violation[i] == violation[holders[k]] else violation[i] < violation[holders[k]]
+            if violation[i] != violation[holders[k]]:
+                found += violation[i] < violation[holders[k]]
+            elif not surely_above(F[i], origin, vectors[k], theta, values[k]):
+                found += scalarize(F[i], origin, vectors[k], theta) < values[k]
         for k in beaten[: choose_first(stream, beaten[:found], limit)]:
             holders[k], values[k] = i, scalarize(F[i], origin, vectors[k], theta)
     return holders

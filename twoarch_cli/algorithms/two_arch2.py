@@ -102,8 +102,12 @@ def _within(products: Floats, threshold: Floats, rows: Indices) -> int:
 def _powers_of_gaps(F: Floats, i: int, rows: Indices, p: float, powers: Floats) -> None:
     m = F.shape[1]
     for place in range(len(rows)):
+        gaps, other = powers[place * m :], F[rows[place]]
         for k in range(m):
-            powers[place * m + k] = abs(F[rows[place], k] - F[i, k])
-    for place in range((len(rows) * m + 31) // 32 * 32):  # whole vectors, since a remainder would be slow
-        power = exp(p * log(max(powers[place], 1e-300)))
-        powers[place] = power if powers[place] > 0 else 0.0
+            gaps[k] = abs(other[k] - F[i, k])
+    count = (len(rows) * m + 15) // 16 * 16  # whole vectors, since a remainder would be slow
+    for place in range(count):  # two short loops are quicker than one with a long chain of operations
+        logarithm = p * log(max(powers[place], 1e-300))
+        powers[place] = logarithm if powers[place] > 0 else -math.inf
+    for place in range(count):
+        powers[place] = exp(powers[place])

@@ -95,6 +95,8 @@ class Functions:
     def _call(self, X: Floats) -> Outputs:
         G, H = self._apart(self.constraints, X), self._apart(self.equalities, X)
         outputs = self.read(guarded(self.main, self._argument(X)), len(X))
+        if G is None and H is None:
+            return outputs
         return Outputs(outputs.F, outputs.G if G is None else G, outputs.H if H is None else H)
 
     def _argument(self, X: Floats) -> Any:

@@ -53,7 +53,11 @@ class Attempt(NamedTuple):
 
     def population(self) -> tuple[Population, Indices]:
         """The designs that did not fail, and their rows."""
-        violation = np.maximum(self.G, 0).sum(axis=1) if self.G.size else np.zeros(len(self.X))
+        violation = violations(self.G) if self.G.size else np.zeros(len(self.X))
         everyone = Population(self.X, self.F, violation)
         rows = np.isfinite(self.F[:, 0]).nonzero()[0]
         return everyone if len(rows) == len(everyone) else everyone[rows], rows
+
+
+def violations(G: Floats) -> Floats:
+    return np.maximum(G, 0).sum(axis=1)

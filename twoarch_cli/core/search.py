@@ -10,12 +10,12 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.budget import RunBudget
-from twoarch_cli.core.compiled_function import CompiledFunction
+from twoarch_cli.core.compiled_function import CompiledFunction, PythonHandle
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.functions import Outputs
 from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.parameters import Probability, Range
-from twoarch_cli.core.population import Attempt, Population
+from twoarch_cli.core.population import Attempt, Population, violations
 from twoarch_cli.core.problem import Problem, as_inequalities, on_search_scale
 
 DistributionIndex = Annotated[float, Range(0, 1e6)]
@@ -203,12 +203,11 @@ class Search:
         """For built-in algorithms: run the kernel `generation(handle, count, *arguments)`.
 
         It breeds and places children in turn. It calls `evaluate_one(handle, x, f)` exactly `count` times,
-        and returns how many results were valid. `count` is cut to the budget. For a problem written in
-        Python, the same loop runs uncompiled.
+        and returns how many results were valid. `count` is cut to the budget.
         """
         count = min(count, self.budget.room)
         if self._formula is None:
-            return generation.py_func(self._evaluate_one, count, *arguments)  # type: ignore[attr-defined]
+            return generation(self._python_handle(), count, *arguments)
         self.budget.before_evaluating()
         handle = self._formula.handle(self.problem.n_var)
         with ExitStack() as observing:
@@ -245,13 +244,16 @@ class Search:
             observer.add(attempt.population()[0])
         return attempt
 
+    def _python_handle(self) -> PythonHandle:
+        return PythonHandle(self._evaluate_one, self.problem.n_var, self.m)
+
     def _evaluate_one(self, x: Floats, f: Floats) -> float:
-        """A kernel's handle in Python. Gives the child's violation, or NaN if there is no child."""
-        child = self.evaluate(x[np.newaxis])
-        if len(child) == 0:
+        """Gives the child's violation, or NaN if there is no child."""
+        X, F, G = self.attempt(x)
+        if not len(F) or not math.isfinite(F[0, 0]):
             return math.nan
-        x[:], f[:] = child.X[0], child.F[0]
-        return float(child.violation[0])
+        x[:], f[:] = X[0], F[0]
+        return float(violations(G)[0]) if G.size else 0.0
 
     def _uniform(self, count: int) -> Floats:
         problem = self.problem
@@ -286,8 +288,9 @@ def _plain_formula(problem: Problem) -> CompiledFunction | None:
 def _mark_failures(attempt: Attempt) -> int:
     """Fill the rows that hold an invalid value with NaN, and count them."""
     _, F, G = attempt
-    if np.abs(F).max() <= MAX_MAGNITUDE and (G.size == 0 or np.isfinite(G).all()):
+    sound = np.abs(F) <= MAX_MAGNITUDE
+    if np.count_nonzero(sound) == F.size and (G.size == 0 or np.isfinite(G).all()):
         return 0
-    valid = (np.abs(F) <= MAX_MAGNITUDE).all(axis=1) & np.isfinite(G).all(axis=1)
+    valid = sound.all(axis=1) & np.isfinite(G).all(axis=1)
     F[~valid] = G[~valid] = math.nan
     return int((~valid).sum())

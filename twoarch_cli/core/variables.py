@@ -104,6 +104,14 @@ class Space:
     def unordered(self) -> Mask:
         return np.isin(np.arange(len(self.names)), list(self.choices))
 
+    @cached_property  # asked for every child of a steady-state algorithm
+    def _has_log(self) -> bool:
+        return bool(self.log.any())
+
+    @cached_property
+    def _has_integers(self) -> bool:
+        return bool(self.integers.any())
+
     @property
     def size(self) -> float:
         """How many different designs there are. Infinite, unless every variable is whole or fixed."""
@@ -114,24 +122,24 @@ class Space:
 
     def rounded(self, X: Floats) -> Floats:
         """X with the nearest value that each variable can take."""
-        if self.log.any():
+        if self._has_log:
             X = X.copy()
             short = [float(f"{value:.{_LOG_DIGITS}g}") for value in X[:, self.log].flat]
             X[:, self.log] = np.reshape(short, (len(X), self.log.sum()))
             X = np.where(self.log, np.clip(X, self.lower, self.upper), X)
-        if self.integers.any():
+        if self._has_integers:
             X = np.where(self.integers, np.clip(np.rint(X), np.ceil(self.lower), np.floor(self.upper)), X)
         return X
 
     def to_search_scale(self, X: Floats) -> Floats:
-        if not self.log.any():
+        if not self._has_log:
             return X
         scaled = X.copy()
         scaled[:, self.log] = np.log10(X[:, self.log])
         return scaled
 
     def from_search_scale(self, scaled: Floats) -> Floats:
-        if not self.log.any():
+        if not self._has_log:
             return scaled
         X = scaled.copy()
         with np.errstate(over="ignore"):

@@ -46,7 +46,7 @@ class ExpensiveSearch(Search):
     def steady_state(self, generation: Callable[..., int], count: int, *arguments: Any) -> int:
         """`count` is not cut to the budget, or a larger budget would change the random numbers."""
         self._say_one_at_a_time()
-        return generation.py_func(self._evaluate_one, count, *arguments)  # type: ignore[attr-defined]
+        return generation(self._python_handle(), count, *arguments)
 
     def _pay_for(self, X: Floats) -> Attempt:
         designs = self._admissible(X)

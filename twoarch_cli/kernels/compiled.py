@@ -27,6 +27,11 @@ def inline_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
+def inner_kernel(function: Function) -> Function:
+    """An inline kernel that only other kernels call. It may take and give values that Python has not."""
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
 def instruction(in_python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
     """numba's `intrinsic`, with a function that does the same where nothing is compiled."""
     return lambda definition: in_python if INTERPRETED else intrinsic(definition)
@@ -53,7 +58,7 @@ def take_turns(folder: Path) -> bool:
 def _compiled(function: Callable[..., Any], **options: bool) -> Any:
     if INTERPRETED:
         return _interpreted(function)
-    dispatcher: Any = numba.njit(error_model="numpy", nogil=True, **options)(function)
+    dispatcher: Any = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True, **options)(function)
     cache = _disk_cache(function)
     if cache is not None:
         dispatcher._cache = cache
@@ -66,7 +71,6 @@ def _interpreted(function: Callable[..., Any]) -> Any:
         with np.errstate(all="ignore"):  # machine code wraps integers around and makes NaN without a word
             return function(*arguments, **keywords)
 
-    quietly.py_func = quietly  # type: ignore[attr-defined]
     return quietly
 
 

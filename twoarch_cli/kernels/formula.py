@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.compiled_function import CompiledFunction
 from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.kernels.compiled import INTERPRETED, callback, inline_kernel
+from twoarch_cli.kernels.reductions import copy
 
 RowFunction = Callable[[Floats, Floats, Floats, Floats], None]
 _VECTOR = types.float64[::1]
@@ -49,18 +51,25 @@ class Formula(CompiledFunction):
 def evaluate_one(handle: Any, x: Floats, f: Floats) -> float:
     """Write the objectives of x into f. Gives its constraint violation, or NaN if the evaluation failed.
 
-    In a kernel `handle` comes from a Formula. In Python it is a function that does just this.
+    `handle` comes from a Formula, or is a PythonHandle. What a Python function raises passes through.
     """
     return float(handle(x, f))
 
 
 @overload(evaluate_one, jit_options={"_nrt": False})
 def _evaluate_one_compiled(handle, x, f):  # type: ignore[no-untyped-def]
-    def implementation(handle, x, f):  # type: ignore[no-untyped-def]
+    def by_formula(handle, x, f):  # type: ignore[no-untyped-def]
         _call(handle[0], x, f, handle[1], handle[2])
         return _violation(f)
 
-    return implementation
+    def in_python(handle, x, f):  # type: ignore[no-untyped-def]
+        copy(x, handle.x)
+        violation = _call_python(handle.address)
+        copy(handle.x, x)
+        copy(handle.f, f)
+        return violation
+
+    return in_python if isinstance(handle, types.NamedTuple) else by_formula
 
 
 @inline_kernel
@@ -85,6 +94,23 @@ def _call(typing: Any, address: Any, x: Any, f: Any, constants: Any, scratch: An
         builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), arguments[1:])
 
     return types.void(address, _VECTOR, _VECTOR, _VECTOR, _VECTOR), generate
+
+
+@intrinsic
+def _call_python(typing: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        python = context.get_python_api(builder)
+        gil = python.gil_ensure()
+        result = python.call_function_objargs(builder.inttoptr(arguments[0], python.pyobj), [])
+        with builder.if_then(cgutils.is_null(builder, result), likely=False):
+            python.gil_release(gil)
+            context.call_conv.return_exc(builder)
+        value = python.float_as_double(result)
+        python.decref(result)
+        python.gil_release(gil)
+        return value
+
+    return types.float64(address), generate
 
 
 @inline_kernel

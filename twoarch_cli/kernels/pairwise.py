@@ -5,12 +5,13 @@ it, and store no N x N matrix. A removed point, like the padding, is NaN in the 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.kernels.bits import bits_of, count_bits, float_from, lowest_bit
-from twoarch_cli.kernels.compiled import inline_kernel, kernel
+from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel, kernel
 from twoarch_cli.kernels.reductions import argmin, find, greatest, least, pop_least
 from twoarch_cli.kernels.simd import WIDTH, at_most, greater, least_lane, lesser, load, repeat, store
 
@@ -61,42 +62,53 @@ def remove(tiles: Floats, i: int) -> None:
 @inline_kernel
 def measure(kind: int, x: Floats, tiles: Floats, row: Floats) -> None:
     """Fill `row` with the measure `kind` between x and each point."""
-    m, zero = len(x), repeat(0.0)
     for block in range(len(tiles)):
-        first = block * m
-        result = zero
-        if kind == DOT:
-            for k in range(m):
-                result = result + load(tiles, (first + k) * WIDTH) * repeat(x[k])
-        elif kind <= SHIFTED:
-            floor = zero if kind == SHIFTED else repeat(-math.inf)
-            for k in range(m):
-                gap = greater(floor, load(tiles, (first + k) * WIDTH) - repeat(x[k]))
-                result = result + gap * gap
-        elif kind == PRODUCT:
-            result = repeat(1.0)
-            for k in range(m):
-                result = result * (load(tiles, (first + k) * WIDTH) - repeat(x[k]))
-        elif kind == SQUARED_CHEBYSHEV:
-            high = zero
-            for k in range(m):
-                gap = load(tiles, (first + k) * WIDTH) - repeat(x[k])
-                high, result = greater(high, gap * gap), result + gap * gap
-            result = result * high
-        else:
-            high, low = repeat(-math.inf), repeat(math.inf)
-            for k in range(m):
-                gap = load(tiles, (first + k) * WIDTH) - repeat(x[k])
-                high, low = greater(high, gap), lesser(low, gap)
-            if kind == EPSILON_TO:
-                result = high
-            elif kind == EPSILON_FROM:
-                result = zero - low
-            elif kind == EPSILON_EITHER:
-                result = lesser(high, zero - low)
-            else:
-                result = greater(high, zero - low)
-        store(row, block * WIDTH, result)
+        store(row, block * WIDTH, measure_block(kind, x, tiles, block))
+
+
+@inner_kernel
+def measure_each(kind: int, points: Floats, tiles: Floats, rows: Floats) -> None:
+    """`measure` for a few points. Each block is fetched once, which pays when the tiles outgrow the cache."""
+    for block in range(len(tiles)):
+        for i in range(len(points)):
+            store(rows, i * rows.shape[1] + block * WIDTH, measure_block(kind, points[i], tiles, block))
+
+
+@inner_kernel
+def measure_block(kind: int, x: Floats, tiles: Floats, block: int) -> Any:
+    """The measure `kind` between x and the points of one block, as lanes."""
+    m, zero = len(x), repeat(0.0)
+    first, result = block * m, zero
+    if kind == DOT:
+        for k in range(m):
+            result = result + load(tiles, (first + k) * WIDTH) * repeat(x[k])
+        return result
+    if kind <= SHIFTED:
+        floor = zero if kind == SHIFTED else repeat(-math.inf)
+        for k in range(m):
+            gap = greater(floor, load(tiles, (first + k) * WIDTH) - repeat(x[k]))
+            result = result + gap * gap
+        return result
+    if kind == PRODUCT:
+        result = repeat(1.0)
+        for k in range(m):
+            result = result * (load(tiles, (first + k) * WIDTH) - repeat(x[k]))
+        return result
+    if kind == SQUARED_CHEBYSHEV:
+        high = zero
+        for k in range(m):
+            gap = load(tiles, (first + k) * WIDTH) - repeat(x[k])
+            high, result = greater(high, gap * gap), result + gap * gap
+        return result * high
+    high, low = repeat(-math.inf), repeat(math.inf)
+    for k in range(m):
+        gap = load(tiles, (first + k) * WIDTH) - repeat(x[k])
+        high, low = greater(high, gap), lesser(low, gap)
+    if kind == EPSILON_TO:
+        return high
+    if kind == EPSILON_FROM:
+        return zero - low
+    return lesser(high, zero - low) if kind == EPSILON_EITHER else greater(high, zero - low)
 
 
 @inline_kernel
@@ -117,25 +129,24 @@ def nearest_earlier(kind: int, F: Floats, i: int, tiles: Floats, row: Floats) ->
 @kernel
 def least_by_block(kind: int, F: Floats) -> Floats:
     """[i, block] is the least measure from F[i] to the other points in that block of WIDTH."""
-    tiles, row = tiled(F)
-    minima, from_block = np.empty((len(F), len(tiles))), np.empty(len(row))
-    symmetric = kind in (SQUARED, SQUARED_CHEBYSHEV)
-    for block in range(len(tiles)):
-        start, stop = block * WIDTH, min(block * WIDTH + WIDTH, len(F))
-        skipped = block if symmetric else 0
-        from_block[:] = math.inf
-        for i in range(start, stop):
-            measure(kind, F[i], tiles[skipped:], row[skipped * WIDTH :])
-            row[i] = math.nan
-            for other in range(skipped, len(tiles)):
-                first = other * WIDTH
-                lanes = lesser(load(row, first), repeat(math.inf))
-                minima[i, other] = least_lane(lanes)
-                store(from_block, first, lesser(lanes, load(from_block, first)))
-        if symmetric:
-            for j in range(stop, len(F)):
-                minima[j, block] = from_block[j]
-    return minima
+    tiles, nowhere = tiled(F)[0], repeat(math.inf)
+    minima = np.empty((len(tiles) * WIDTH, len(tiles)))
+    symmetric, lanes = kind in (SQUARED, SQUARED_CHEBYSHEV), np.empty(WIDTH)
+    for own in range(len(tiles)):
+        for block in range(own if symmetric else 0, len(tiles)):
+            from_own = nowhere
+            for i in range(own * WIDTH, min(own * WIDTH + WIDTH, len(F))):
+                values = lesser(measure_block(kind, F[i], tiles, block), nowhere)
+                if block == own:
+                    store(lanes, 0, values)
+                    lanes[i % WIDTH] = math.inf
+                    values = load(lanes, 0)
+                minima[i, block], from_own = least_lane(values), lesser(values, from_own)
+            if symmetric and block > own:
+                store(lanes, 0, from_own)
+                for lane in range(WIDTH):
+                    minima[block * WIDTH + lane, own] = lanes[lane]
+    return minima[: len(F)]
 
 
 @kernel

@@ -23,18 +23,21 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+class VectorType(types.Type):
+    """numba's type for a vector of LLVM."""
+
+    def __init__(self, name: str, vector: Any) -> None:
+        super().__init__(name)
+        self.vector = vector
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, kind.vector)
 
 
-_LANES = _LanesType()
+_LANES = VectorType("Lanes", _VECTOR)
 
 
 def lesser(a: Any, b: Any) -> Any:
@@ -52,24 +55,30 @@ def _choose(comparison: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
 
 
-def _define(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
-    type_callable(function)(lambda context: lambda a, b: _LANES if a == b == _LANES else None)
-    lower_builtin(function, _LANES, _LANES)(lambda context, builder, signature, pair: emit(builder, *pair))
+def define_operator(kind: VectorType, function: Callable[..., Any], emit: Callable[..., Any]) -> None:
+    type_callable(function)(lambda context: lambda a, b: kind if a == b == kind else None)
+    lower_builtin(function, kind, kind)(lambda context, builder, signature, pair: emit(builder, *pair))
 
 
-_define(operator.add, ir.IRBuilder.fadd)
-_define(operator.sub, ir.IRBuilder.fsub)
-_define(operator.mul, ir.IRBuilder.fmul)
-_define(lesser, _choose("<"))
-_define(greater, _choose(">"))
+define_operator(_LANES, operator.add, ir.IRBuilder.fadd)
+define_operator(_LANES, operator.sub, ir.IRBuilder.fsub)
+define_operator(_LANES, operator.mul, ir.IRBuilder.fmul)
+define_operator(_LANES, lesser, _choose("<"))
+define_operator(_LANES, greater, _choose(">"))
 
 
-def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def vector_pointer(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any = _VECTOR) -> Any:
+    """To the place in an array that the first two arguments name."""
     array, start = context.make_array(signature.args[0])(context, builder, arguments[0]), arguments[1]
     if config.BOUNDSCHECK:
-        for position in (start, builder.add(start, start.type(WIDTH - 1))):
+        for position in (start, builder.add(start, start.type(vector.count - 1))):
             cgutils.do_boundscheck(context, builder, position, array.nitems)
-    return builder.bitcast(builder.gep(array.data, [start]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer())
+
+
+def broadcast(builder: Any, value: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(ir.Undefined), value, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, vector.count)([0] * vector.count))
 
 
 def _contiguous(array: Any) -> bool:
@@ -81,7 +90,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     """WIDTH values of a contiguous array, from the flat position `start`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, arguments), align=8)
+        return builder.load(vector_pointer(context, builder, signature, arguments), align=8)
 
     return (_LANES(array, types.intp), generate) if _contiguous(array) else None
 
@@ -89,7 +98,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
 @instruction(lambda array, start, lanes: array.put(np.arange(start, start + WIDTH), lanes))
 def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _pointer(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], vector_pointer(context, builder, signature, arguments), align=8)
 
     return (types.void(array, types.intp, _LANES), generate) if _contiguous(array) else None
 
@@ -98,11 +107,7 @@ def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
 def repeat(typing: Any, value: Any) -> Any:
     """`value` in every lane."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], _INDEX(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)([0] * WIDTH))
-
-    return _LANES(types.float64), generate
+    return _LANES(types.float64), lambda context, builder, _, x: broadcast(builder, x[0], _VECTOR)
 
 
 @instruction(lambda a, b: ((a <= b) << np.arange(WIDTH, dtype=np.int64)).sum())

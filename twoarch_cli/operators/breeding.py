@@ -10,9 +10,11 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Bits, Floats, Indices, Mask
 from twoarch_cli.core.search import Search
-from twoarch_cli.kernels.compiled import inline_kernel, kernel
+from twoarch_cli.kernels.bits import bits_of, float_from
+from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel, kernel
 from twoarch_cli.kernels.exp_log import exp, log
 from twoarch_cli.kernels.random_numbers import draw, fraction, reserve, uniform
+from twoarch_cli.kernels.stack import BATCH, batch_of_floats, batch_of_indices
 
 
 class Breeding(NamedTuple):
@@ -28,7 +30,7 @@ class Breeding(NamedTuple):
     CR: float
     p_c: float
     eta_c: float
-    bounded: bool
+    far_from_bound: float | None  # for bounded SBX: beyond it, the power in alpha vanishes in rounding
     log_unmutated: float  # log(1 - p_m)
     eta_m: float
 
@@ -37,7 +39,6 @@ def breeding(search: Search) -> Breeding:
     problem, given = search.problem, search.variation
     p_m = 1 / problem.n_var if given.p_m == "1/n" else given.p_m
     log_unmutated = math.log1p(-p_m) if p_m < 1 else -math.inf
-    bounded = given.sbx == "bounded"
     return Breeding(
         search.stream,
         problem.lower,
@@ -49,7 +50,7 @@ def breeding(search: Search) -> Breeding:
         given.CR,
         given.p_c,
         given.eta_c,
-        bounded,
+        2 ** (55 / (given.eta_c + 1)) if given.sbx == "bounded" else None,
         log_unmutated,
         given.eta_m,
     )
@@ -73,7 +74,7 @@ def draw_spreads(settings: Breeding, pairs: int) -> Floats:
     for i in range(len(spreads)):
         bits = draw(state, i)
         size = u = fraction(bits)
-        if not settings.bounded:
+        if settings.far_from_bound is None:
             size = exp(log(2 * min(u, 1 - u)) * (exponent if u <= 0.5 else -exponent))
         signed = size if bits & np.uint64(1) else -size
         spreads[i] = signed if bits & np.uint64(2) else 0.0
@@ -88,17 +89,7 @@ def draw_spreads(settings: Breeding, pairs: int) -> Floats:
 @inline_kernel
 def cross(settings: Breeding, a: Floats, b: Floats, spreads: Floats, child: Floats) -> None:
     """The child based on a. Its sibling is the child of (b, a) with the same spreads."""
-    lower, upper = settings.lower, settings.upper
-    if settings.bounded:
-        for j in range(len(child)):
-            crossed = spreads[j] != 0 and abs(a[j] - b[j]) > 1e-14
-            child[j] = (
-                _bounded(a[j], b[j], spreads[j], lower[j], upper[j], settings.eta_c) if crossed else a[j]
-            )
-    else:
-        for j in range(len(child)):
-            value = (a[j] + b[j]) / 2 + spreads[j] * (a[j] - b[j]) / 2
-            child[j] = min(max(value, lower[j]), upper[j]) if spreads[j] != 0 else a[j]
+    _cross_numbers(settings, settings.far_from_bound, a, b, spreads, child)
     for j in settings.choices:
         child[j] = b[j] if spreads[j] < 0 else a[j]
 
@@ -114,44 +105,100 @@ def differ(settings: Breeding, target: Floats, a: Floats, b: Floats, spreads: Fl
         child[j] = a[j] if a[j] != b[j] and 0 < spreads[j] < settings.F else target[j]
 
 
-@inline_kernel
-def _bounded(a: float, b: float, spread: float, lower: float, upper: float, eta: float) -> float:
-    near = a if spread > 0 else b
-    upwards = near == max(a, b)
-    width, u = abs(a - b), abs(spread)
-    room = upper - near if upwards else near - lower
-    alpha = 2 - (1 + 2 * room / width) ** -(eta + 1)
-    beta = (u * alpha if u * alpha <= 1 else 1 / (2 - u * alpha)) ** (1 / (eta + 1))
-    return min(max((a + b + (beta if upwards else -beta) * width) / 2, lower), upper)
+@inner_kernel
+def _cross_numbers(
+    settings: Breeding, far_from_bound: float | None, a: Floats, b: Floats, spreads: Floats, child: Floats
+) -> None:
+    if far_from_bound is None:  # numba compiles only one branch of such a test on an argument
+        for j in range(len(child)):
+            value = (a[j] + b[j]) / 2 + spreads[j] * (a[j] - b[j]) / 2
+            child[j] = _either(spreads[j] != 0, min(max(value, settings.lower[j]), settings.upper[j]), a[j])
+    else:
+        for start in range(0, len(child), BATCH):
+            _cross_bounded(settings, far_from_bound, a, b, spreads, child, start)
+
+
+@inner_kernel
+def _cross_bounded(
+    settings: Breeding, far: float, a: Floats, b: Floats, spreads: Floats, child: Floats, start: int
+) -> None:
+    """One batch of variables. Powers are quicker when they need not wait for each other."""
+    lower, upper, power = settings.lower, settings.upper, settings.eta_c + 1
+    crossed, signs, values, count = batch_of_indices(), batch_of_floats(), batch_of_floats(), 0
+    for k in range(start, min(start + BATCH, len(child))):
+        child[k], crossed[count] = a[k], k
+        count += (spreads[k] != 0) & (abs(a[k] - b[k]) > 1e-14)
+    for i in range(count):
+        j = np.uint64(crossed[i])  # an unsigned index is not tested for its sign
+        near = _either(spreads[j] > 0, a[j], b[j])
+        upwards = near == max(a[j], b[j])
+        signs[i] = _either(upwards, 1.0, -1.0)
+        values[i] = 1 + 2 * _either(upwards, upper[j] - near, near - lower[j]) / abs(a[j] - b[j])
+    for i in range(count):
+        values[i] = 2.0 if values[i] > far else 2 - values[i] ** -power  # alpha
+    for i in range(count):
+        share = abs(spreads[np.uint64(crossed[i])]) * values[i]
+        values[i] = _either(share <= 1, share, 1 / (2 - share))
+    for i in range(count):
+        values[i] **= 1 / power  # beta
+    for i in range(count):
+        j = np.uint64(crossed[i])
+        child[j] = min(max((a[j] + b[j] + signs[i] * values[i] * abs(a[j] - b[j])) / 2, lower[j]), upper[j])
+
+
+@inner_kernel
+def _either(condition: bool, if_true: float, if_false: float) -> float:
+    """Without a branch, for a condition that no processor could predict."""
+    return float_from(bits_of(if_false) ^ ((bits_of(if_true) ^ bits_of(if_false)) & -np.int64(condition)))
 
 
 @inline_kernel
-def mutate_one(settings: Breeding, x: Floats) -> None:
+def mutate_rows(settings: Breeding, values: Floats) -> None:
+    """Polynomial mutation of one or more solutions, whose variables follow each other in `values`."""
     if settings.log_unmutated == 0:
         return
-    power = settings.eta_m + 1
-    place = -1.0
-    while True:
+    places, variables, draws, count = batch_of_indices(), batch_of_indices(), batch_of_floats(), 0
+    n, start, place = len(settings.lower), 0, -1.0
+    while start < len(values):
         # The gaps between mutated variables are geometric: one draw for each of them, not for each variable.
         place += 1 + np.floor(math.log(uniform(settings.stream)) / settings.log_unmutated)
-        if place >= len(x):
-            return
-        j = int(place)
-        lower, upper, u = settings.lower[j], settings.upper[j], uniform(settings.stream)
-        if upper > lower:
-            room = (x[j] - lower if u <= 0.5 else upper - x[j]) / (upper - lower)
-            tail = 2 * min(u, 1 - u)
-            step = (1 - (tail + (1 - tail) * (1 - room) ** power) ** (1 / power)) * (upper - lower)
-            direction = -1.0 if u <= 0.5 else 1.0
-            if settings.whole[j] and _is_choice(settings, j):
-                x[j] = _other_choice(x[j], u, lower, upper)
-            elif settings.whole[j]:
-                x[j] = _other_whole_number(x[j], step, direction, lower, upper)
-            else:
-                x[j] = min(max(x[j] + direction * step, lower), upper)
+        if place >= n:
+            start, place = start + n, -1.0
+        else:
+            j = int(place)
+            places[count], variables[count], draws[count] = start + j, j, uniform(settings.stream)
+            count += settings.upper[j] > settings.lower[j]
+        if count == BATCH or start == len(values):
+            _mutate_batch(settings, values, places[:count], variables, draws)
+            count = 0
 
 
-@inline_kernel
+@inner_kernel
+def _mutate_batch(
+    settings: Breeding, values: Floats, places: Indices, variables: Indices, draws: Floats
+) -> None:
+    power, steps = settings.eta_m + 1, batch_of_floats()
+    for i in range(len(places)):
+        x, lower, upper = values[places[i]], settings.lower[variables[i]], settings.upper[variables[i]]
+        steps[i] = 1 - _either(draws[i] <= 0.5, x - lower, upper - x) / (upper - lower)
+    for i in range(len(places)):
+        tail = 2 * min(draws[i], 1 - draws[i])
+        steps[i] = tail + (1 - tail) * steps[i] ** power
+    for i in range(len(places)):
+        steps[i] = 1 - steps[i] ** (1 / power)
+    for i in range(len(places)):
+        j, x, u = variables[i], values[places[i]], draws[i]
+        lower, upper = settings.lower[j], settings.upper[j]
+        step, direction = steps[i] * (upper - lower), _either(u <= 0.5, -1.0, 1.0)
+        if settings.whole[j] and _is_choice(settings, j):
+            values[places[i]] = _other_choice(x, u, lower, upper)
+        elif settings.whole[j]:
+            values[places[i]] = _other_whole_number(x, step, direction, lower, upper)
+        else:
+            values[places[i]] = min(max(x + direction * step, lower), upper)
+
+
+@inner_kernel
 def _is_choice(settings: Breeding, j: int) -> bool:
     found = False
     for choice in settings.choices:
@@ -159,14 +206,14 @@ def _is_choice(settings: Breeding, j: int) -> bool:
     return found
 
 
-@inline_kernel
+@inner_kernel
 def _other_choice(x: float, u: float, lower: float, upper: float) -> float:
     """Each of the other choices is equally likely."""
     other = lower + np.floor(u * (upper - lower))
     return other + 1 if other >= np.rint(x) else other
 
 
-@inline_kernel
+@inner_kernel
 def _other_whole_number(x: float, step: float, direction: float, lower: float, upper: float) -> float:
     """Rounding would undo most steps, and a binary variable's always. So it moves by one or more."""
     lower, upper = np.ceil(lower), np.floor(upper)
@@ -183,4 +230,4 @@ def breed(settings: Breeding, a: Floats, b: Floats, target: Floats, spreads: Flo
         differ(settings, target, a, b, spreads, child)
     else:
         cross(settings, a, b, spreads, child)
-    mutate_one(settings, child)
+    mutate_rows(settings, child)

@@ -8,7 +8,7 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.search import Search
-from twoarch_cli.kernels.compiled import inline_kernel, kernel
+from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel, kernel
 from twoarch_cli.kernels.formula import evaluate_one
 from twoarch_cli.kernels.pairwise import SQUARED, first_in_order, measure_others, tiled
 from twoarch_cli.kernels.random_numbers import choose_first, two_below, uniform
@@ -47,6 +47,19 @@ def scalarize(f: Floats, ideal: Floats, vector: Floats, theta: float) -> float:
 
 
 @inline_kernel
+def surely_above(f: Floats, ideal: Floats, vector: Floats, theta: float, limit: float) -> bool:
+    """A quick test that `scalarize` exceeds `limit`. By Pythagoras, PBI needs one pass and no root."""
+    if theta == TCHEBYCHEFF:
+        return False
+    along = squares = 0.0
+    for k in range(len(f)):
+        along += (f[k] - ideal[k]) * vector[k]
+        squares += (f[k] - ideal[k]) ** 2
+    across, room = squares * (1 - 1e-9) - along * along, limit * (1 + 1e-9) - along  # with room for rounding
+    return theta * theta * across > room * abs(room) + 1e-290
+
+
+@inline_kernel
 def lower_ideal(ideal: Floats, f: Floats) -> bool:
     """Update the ideal point, and say whether it moved."""
     moved = False
@@ -82,13 +95,31 @@ def _generation(
     members: tuple[Floats, Floats, Floats],
     children: tuple[Floats, Floats, Floats],
 ) -> int:
+    size = len(members[0])
+    values = np.full(size, math.nan)  # of each member on its own subproblem, once needed
+    room = np.arange(size), np.empty(size, np.int64), values
+    return _place_children(
+        handle, draw_spreads(settings, count), settings, subproblems, order, ideal, members, children, room
+    )
+
+
+@inner_kernel
+def _place_children(
+    handle: Any,
+    spreads: Floats,
+    settings: Breeding,
+    subproblems: Subproblems,
+    order: Indices,
+    ideal: Floats,
+    members: tuple[Floats, Floats, Floats],
+    children: tuple[Floats, Floats, Floats],
+    room: tuple[Indices, Indices, Floats],
+) -> int:
     X, F, violation = members
     children_X, children_F, children_violation = children
-    spreads = draw_spreads(settings, count)
-    everyone, beaten = np.arange(len(X)), np.empty(len(X), np.int64)
-    values = np.full(len(X), math.nan)  # of each member on its own subproblem, once needed
+    everyone, beaten, values = room
     valid = 0
-    for step in range(count):
+    for step in range(len(spreads)):
         pool = (
             subproblems.neighbours[order[step]] if uniform(settings.stream) < subproblems.delta else everyone
         )
@@ -110,7 +141,7 @@ def _generation(
     return valid
 
 
-@inline_kernel
+@inner_kernel
 def _find_beaten(
     f: Floats,
     violated: float,
@@ -128,8 +159,10 @@ def _find_beaten(
         if math.isnan(values[j]):
             values[j] = scalarize(F[j], ideal, vector, subproblems.theta)
         beaten[found] = j
-        no_worse = scalarize(f, ideal, vector, subproblems.theta) <= values[j]
-        found += no_worse if violated == violation[j] else violated < violation[j]
+        if violated != violation[j]:
+            found += violated < violation[j]
+        elif not surely_above(f, ideal, vector, subproblems.theta, values[j]):
+            found += scalarize(f, ideal, vector, subproblems.theta) <= values[j]
     return found
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats, Indices, Mask
 from twoarch_cli.core.population import Population
 from twoarch_cli.kernels.bits import bit
+from twoarch_cli.kernels.chunks import ROWS, WORDS, empty_sets, load_chunk, occupied, only, store_chunk
 from twoarch_cli.kernels.compiled import inline_kernel, kernel
 from twoarch_cli.kernels.sorting import sorted_columns
 from twoarch_cli.operators.constraints import contenders
 
 
 def dominators(F: Floats) -> Indices:
-    """Bit i % 64 of entry [j, i // 64] says whether row i dominates row j."""
+    """Bit i % 64 of entry [j, i // 64] says whether row i dominates row j. Empty words fill a chunk."""
     return _dominators(*sorted_columns(F))
 
 
@@ -86,16 +87,20 @@ def distinct(F: Floats) -> Indices:
 @kernel
 def _no_worse(columns: Floats, orders: Indices) -> Indices:
     m, count = columns.shape
-    words = (count + 63) // 64
-    no_worse = np.full((count, words), -1, np.int64)  # for each row, those that are nowhere worse
+    no_worse = empty_sets(count, count)  # for each row, those that are nowhere worse
+    at_most, words = empty_sets(m, count), no_worse.shape[1]
     for k in range(m):
-        values, order, at_most, passed = columns[k], orders[k], np.zeros(words, np.int64), 0
-        for j in order:
-            while passed < count and values[order[passed]] <= values[j]:
-                at_most[order[passed] >> 6] |= bit(order[passed])
+        passed = 0
+        for place in range(count):
+            j = np.uint64(orders[k, place])  # an unsigned index is not tested for its sign
+            while passed <= place or (passed < count and columns[k, orders[k, passed]] == columns[k, j]):
+                i = orders[k, passed]
+                start = k * words + i // ROWS * WORDS
+                store_chunk(at_most, start, load_chunk(at_most, start) | only(i))
                 passed += 1
-            for word in range(words):
-                no_worse[j, word] &= at_most[word]
+            for word in range(0, words, WORDS):
+                start, chunk = np.int64(j) * words + word, load_chunk(at_most, k * words + word)
+                store_chunk(no_worse, start, chunk & load_chunk(no_worse, start) if k else chunk)
     return no_worse
 
 
@@ -123,8 +128,10 @@ def _peel(dominated_by: Indices, enough: int) -> Indices:
         for j in range(count):
             if ranks[j] == count:
                 blocking = 0
-                for word in range(words):
-                    blocking |= dominated_by[j, word] & unranked[word]
+                for word in range(0, words, WORDS):
+                    blocking |= occupied(
+                        load_chunk(dominated_by, j * words + word) & load_chunk(unranked, word)
+                    )
                 ranks[j] = count if blocking else rank
         for j in range(count):
             if ranks[j] == rank:

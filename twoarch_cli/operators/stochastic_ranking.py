@@ -4,7 +4,7 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Bits, Floats, Indices
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.kernels.compiled import kernel
+from twoarch_cli.kernels.compiled import inner_kernel, kernel
 from twoarch_cli.kernels.pairwise import SHIFTED, nearest_earlier, tiled
 from twoarch_cli.kernels.random_numbers import draw, fraction, reserve, uniform
 from twoarch_cli.operators.epsilon import indicator_fitness
@@ -39,7 +39,7 @@ def shifted_density(F: Floats) -> Floats:
 
 def stochastic_sort(first: Floats, second: Floats, p_c: float, stream: Bits) -> Indices:
     """Algorithm 2. Larger values come first; a comparison is by `first` with probability p_c."""
-    return _sweep(_ranks(first, first.argsort()), _ranks(second, second.argsort()), p_c, stream)
+    return _sort(_ranks(first, first.argsort()), _ranks(second, second.argsort()), p_c, stream)
 
 
 @kernel
@@ -51,25 +51,51 @@ def _ranks(values: Floats, order: Indices) -> Indices:
 
 
 @kernel
-def _sweep(first: Indices, second: Indices, p_c: float, stream: Bits) -> Indices:
+def _sort(first: Indices, second: Indices, p_c: float, stream: Bits) -> Indices:
+    """Up to half as many sweeps as there are rows. The first sweep without a swap is the last."""
     count = len(first)
-    items, fields = np.empty(count, np.int64), np.empty(count - 1, np.int64)
+    state, sweeps = reserve(stream, 0), count // 2
+    order, idle = _sweep(first, second, p_c, state, sweeps)
+    if idle < sweeps - 1:
+        sweeps = idle + 1
+        order = _sweep(first, second, p_c, state, sweeps)[0]
+    reserve(stream, sweeps * (count - 1))
+    return order
+
+
+@kernel
+def _sweep(first: Indices, second: Indices, p_c: float, state: np.uint64, sweeps: int) -> tuple[Indices, int]:
+    """The order after so many sweeps, and the first sweep that swapped nothing, or else `sweeps`.
+
+    Each sweep follows two places behind the one before. So at any moment they all compare different pairs,
+    which vectorises. The even and the odd places are held apart for that.
+    """
+    count = len(first)
+    halves, swapped = np.empty((2, count // 2 + 1), np.int64), np.zeros(sweeps, np.int64)
     for i in range(count):
-        items[i] = first[i] << 2 * _BITS | second[i] << _BITS | i
-    for _ in range(count // 2):
-        state = reserve(stream, count - 1)
-        for j in range(count - 1):
-            fields[j] = _FIELD << 2 * _BITS if fraction(draw(state, j)) < p_c else _FIELD << _BITS
-        sinking, swapped = items[0], 0
-        for j in range(count - 1):  # without a branch, since no processor could predict it
-            following = items[j + 1]
-            swap = ((sinking & fields[j]) - (following & fields[j])) >> 63
-            change = (sinking ^ following) & swap
-            items[j], sinking = sinking ^ change, following ^ change
-            swapped |= swap
-        items[count - 1] = sinking
-        if not swapped:
-            break
+        halves[i % 2, i // 2] = first[i] << 2 * _BITS | second[i] << _BITS | i
+    for moment in range(count - 3 + 2 * sweeps):
+        odd, front = moment % 2, moment // 2  # sweep s is at the pair front - s of this parity
+        start, stop = max(front - sweeps + 1, 0), min(front + 1, (count - odd) // 2)
+        upper, lower = halves[odd, start:stop], halves[1 - odd, start + odd : stop + odd]
+        first_draw = (front - start) * (count - 1) + 2 * start + odd
+        _compare(upper, lower, p_c, state, first_draw, 3 - count, swapped[sweeps - 1 - front + start :])
+    order = np.empty(count, np.int64)
     for i in range(count):
-        items[i] &= _FIELD
-    return items
+        order[i] = halves[i % 2, i // 2] & _FIELD
+    idle = 0
+    while idle < sweeps and swapped[sweeps - 1 - idle]:  # the last sweep is the first in `swapped`
+        idle += 1
+    return order, idle
+
+
+@inner_kernel
+def _compare(
+    upper: Indices, lower: Indices, p_c: float, state: np.uint64, first: int, stride: int, swapped: Indices
+) -> None:
+    for i in range(len(upper)):  # without a branch, since no processor could predict it
+        field = _FIELD << 2 * _BITS if fraction(draw(state, first + i * stride)) < p_c else _FIELD << _BITS
+        a, b = upper[i], lower[i]
+        swap = ((a & field) - (b & field)) >> 63
+        upper[i], lower[i] = a ^ ((a ^ b) & swap), b ^ ((a ^ b) & swap)
+        swapped[i] |= swap

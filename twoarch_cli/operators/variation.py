@@ -5,9 +5,9 @@ import numpy as np
 from twoarch_cli.core.arrays import Bits, Floats, Indices
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.search import Search
-from twoarch_cli.kernels.compiled import inline_kernel, kernel
+from twoarch_cli.kernels.compiled import kernel
 from twoarch_cli.kernels.random_numbers import below, two_below
-from twoarch_cli.operators.breeding import Breeding, breeding, cross, differ, draw_spreads, mutate_one
+from twoarch_cli.operators.breeding import Breeding, breeding, cross, differ, draw_spreads, mutate_rows
 
 
 def reproduce(search: Search, parents: Floats) -> Floats:
@@ -37,7 +37,7 @@ def reproduce(search: Search, parents: Floats) -> Floats:
     else:
         pairs = (len(parents) + 1) // 2
         children = _cross_all(settings, parents[:pairs], parents[len(parents) - pairs :], len(parents))
-    _mutate_all(settings, children)
+    mutate_rows(settings, children.ravel())  # a view
     return children
 
 
@@ -115,7 +115,7 @@ def mutate(search: Search, X: Floats) -> Floats:
     True
     """
     mutants = _rows(search, X).copy()
-    _mutate_all(breeding(search), mutants)
+    mutate_rows(breeding(search), mutants.ravel())
     return mutants
 
 
@@ -163,9 +163,3 @@ def _other_mates(stream: Bits, pairs: int, count: int) -> Indices:
         other = (i + 1 + below(stream, pairs - 1)) % pairs
         rows[i] = i - i % pairs + other if pairs > 1 else 1 - i
     return rows
-
-
-@inline_kernel
-def _mutate_all(settings: Breeding, X: Floats) -> None:
-    for i in range(len(X)):
-        mutate_one(settings, X[i])
