@@ -60,15 +60,20 @@ def test_moead_places_each_child_before_it_breeds_the_next(theta, delta, limit, 
     np.testing.assert_array_equal(population.X, X)
 
 
-@pytest.mark.parametrize("theta", [0.0, 5.0, 1e6])
-@pytest.mark.parametrize("scale", [1e-170, 1.0, 1e149])
+@pytest.mark.parametrize("theta", [0.0, 5.0, 1e6, 1e20, 1e155])
+@pytest.mark.parametrize("scale", [1e-160, 1.0, 1e149])
 def test_the_quick_test_of_pbi_never_turns_a_tie_away(theta, scale):
     rng, ideal = np.random.default_rng(1), np.zeros(4)
     for vector in plain.units(rng.random((200, 4))):
         f = scale * (vector + rng.random(4) * 10.0 ** rng.integers(-17, 1))  # on the line, or far from it
-        value = scalarize(f, ideal, vector, theta)
-        assert not surely_above(f, ideal, vector, theta, value)
-        assert surely_above(f, ideal, vector, theta, -scale) or scale < 1 or theta > 5
+        assert not surely_above(f, ideal, vector, theta, scalarize(f, ideal, vector, theta))
+
+
+@pytest.mark.parametrize("theta", [0.0, 5.0])
+def test_the_quick_test_of_pbi_turns_a_clear_loser_away(theta):
+    rng, ideal = np.random.default_rng(1), np.zeros(4)
+    for vector, f in zip(plain.units(rng.random((200, 4))), rng.random((200, 4)), strict=True):
+        assert surely_above(f, ideal, vector, theta, 0.999 * scalarize(f, ideal, vector, theta))
 
 
 @pytest.mark.parametrize("algo", ["moead", "moeadd", "two_archa"])

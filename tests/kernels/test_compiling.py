@@ -45,6 +45,21 @@ def test_a_damaged_or_stale_cache_is_renewed(spawn, tmp_path):
     assert value_and_hits() == ["6", "0"]
 
 
+@pytest.mark.parametrize(
+    ("name", "renews"), [("limits", True), ("compiled_function", True), ("errors", False)]
+)
+def test_an_edit_in_core_renews_the_cache_only_if_kernels_compile_that_file(spawn, tmp_path, name, renews):
+    package = tmp_path / "twoarch_cli"
+    shutil.copytree(Path(twoarch_cli.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "stamp.py").write_text(
+        "from twoarch_cli.kernels import formula, numba_cache\nprint(numba_cache._stamp(formula.__file__))\n"
+    )
+    before = finished(spawn(module="stamp"))
+    with (package / "core" / f"{name}.py").open("a") as file:
+        file.write("EDITED = True\n")
+    assert (finished(spawn(module="stamp")) != before) == renews
+
+
 PAST_THE_END = """
 import numpy as np
 from twoarch_cli.kernels.formula import Formula

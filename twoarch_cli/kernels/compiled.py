@@ -28,7 +28,7 @@ def inline_kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """An inline kernel that only other kernels call. It may take and give values that Python has not."""
+    """An inline kernel that may take and give vectors. It has no entry for Python, whose call would crash."""
     return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 

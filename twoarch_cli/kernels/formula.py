@@ -104,7 +104,7 @@ def _call_python(typing: Any, address: Any) -> Any:
         result = python.call_function_objargs(builder.inttoptr(arguments[0], python.pyobj), [])
         with builder.if_then(cgutils.is_null(builder, result), likely=False):
             python.gil_release(gil)
-            context.call_conv.return_exc(builder)
+            context.call_conv.return_exc(builder)  # the run ends; numba never frees this generation's arrays
         value = python.float_as_double(result)
         python.decref(result)
         python.gil_release(gil)

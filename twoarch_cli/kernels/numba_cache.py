@@ -22,6 +22,8 @@ from twoarch_cli.kernels.compile_locks import CompileLocks
 # Gets one INFO record for each kernel that has to be compiled.
 log = logging.getLogger("twoarch.compile")
 
+_COMPILED_CORE = ("limits.py", "compiled_function.py")  # their constants and tuples become machine code
+
 
 def cached_callback(function: Callable[..., Any], signature: Any, options: dict[str, Any]) -> Any:
     """`numba.cfunc`, which takes no cache but numba's own."""
@@ -33,9 +35,9 @@ def cached_callback(function: Callable[..., Any], signature: Any, options: dict[
 
 @cache
 def _stamp(file: str) -> str:
-    """A digest of all the source that can shape a kernel of this file. Of core/, that is limits.py alone."""
+    """A digest of all the source that can shape a kernel of this file. Of core/, that is only a part."""
     sources = with_imports([Path(file), Path(__file__).with_name("compiled.py")])
-    return digest(path for path in sources if path.parent != PACKAGE / "core" or path.name == "limits.py")
+    return digest(path for path in sources if path.parent != PACKAGE / "core" or path.name in _COMPILED_CORE)
 
 
 class _CheckedFile(IndexDataCacheFile):

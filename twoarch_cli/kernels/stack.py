@@ -1,4 +1,7 @@
-"""Short arrays to work in, for kernels that may not allocate. They last until the kernel returns."""
+"""Short arrays to work in, for kernels that may not allocate.
+
+Such an array ends with its kernel, so never return it. A call inside a loop gives the same memory each time.
+"""
 
 from typing import Any
 

@@ -70,7 +70,7 @@ class Approximation:
 
 @kernel
 def _offer(F: Floats, known: int, service: _Service) -> None:
-    """Tell the entries of the rows from `known` on."""
+    """Let the rows from `known` on challenge the two best rows of each entry."""
     entries, best, runner_up, reach = service
     low, high = extent(F)
     sieve = new_sieve(F[known:], low, high, _STEPS)
@@ -123,7 +123,7 @@ def _delete_least_loss(F: Floats, service: _Service, size: int) -> Mask:
 
 @kernel
 def _renumber(service: _Service, kept: Mask) -> None:
-    numbers, count = np.full(len(kept) + 1, _UNKNOWN, np.int64), 0  # the last is that of _UNKNOWN itself
+    numbers, count = np.full(len(kept) + 1, _UNKNOWN, np.int64), 0  # _UNKNOWN, as index -1, stays so
     for row in range(len(kept)):
         if kept[row]:
             numbers[row], count = count, count + 1

@@ -30,7 +30,9 @@ class Breeding(NamedTuple):
     CR: float
     p_c: float
     eta_c: float
-    far_from_bound: float | None  # for bounded SBX: beyond it, the power in alpha vanishes in rounding
+    # None for clipped SBX. For bounded SBX, the base above which the power in alpha = 2 - base^-(eta + 1)
+    # is below 2^-55, and so vanishes in rounding.
+    far_from_bound: float | None
     log_unmutated: float  # log(1 - p_m)
     eta_m: float
 

@@ -48,8 +48,8 @@ def scalarize(f: Floats, ideal: Floats, vector: Floats, theta: float) -> float:
 
 @inline_kernel
 def surely_above(f: Floats, ideal: Floats, vector: Floats, theta: float, limit: float) -> bool:
-    """A quick test that `scalarize` exceeds `limit`. By Pythagoras, PBI needs one pass and no root."""
-    if theta == TCHEBYCHEFF:
+    """Whether PBI on a unit vector clearly exceeds `limit`. By Pythagoras that needs no root."""
+    if not 0 <= theta <= 1e6:  # Tchebycheff, or a penalty that would magnify what underflows
         return False
     along = squares = 0.0
     for k in range(len(f)):

@@ -14,7 +14,7 @@ from twoarch_cli.operators.constraints import contenders
 
 
 def dominators(F: Floats) -> Indices:
-    """Bit i % 64 of entry [j, i // 64] says whether row i dominates row j. Empty words fill a chunk."""
+    """Bit i % 64 of entry [j, i // 64] says whether row i dominates row j. Zeros pad it to whole chunks."""
     return _dominators(*sorted_columns(F))
 
 

@@ -56,7 +56,7 @@ def _sort(first: Indices, second: Indices, p_c: float, stream: Bits) -> Indices:
     count = len(first)
     state, sweeps = reserve(stream, 0), count // 2
     order, idle = _sweep(first, second, p_c, state, sweeps)
-    if idle < sweeps - 1:
+    if idle < sweeps - 1:  # later sweeps were under way already, so start again without them
         sweeps = idle + 1
         order = _sweep(first, second, p_c, state, sweeps)[0]
     reserve(stream, sweeps * (count - 1))
