@@ -14,9 +14,10 @@ import time
 from collections.abc import Callable
 
 import moocore
+import numpy as np
 from peers import PEERS, SIZES, SLOW_PEERS, Run, pygmo
 
-from twoarch_cli import make_problem, minimize
+from twoarch_cli import Problem, make_problem, minimize
 from twoarch_cli.core import catalog
 
 EVALS = 80_000
@@ -31,6 +32,30 @@ def twoarch(algo: str, m: int, evals: int, seed: int, name: str = "dtlz2") -> Ru
 
 def twoarch_on_wfg9(algo: str, m: int, evals: int, seed: int) -> Run:
     return twoarch(algo, m, evals, seed, "wfg9")
+
+
+def dtlz2_in_numpy(X: np.ndarray, m: int = 5) -> np.ndarray:
+    radius = 1 + ((X[:, m - 1 :] - 0.5) ** 2).sum(axis=1, keepdims=True)
+    angles, ones = X[:, : m - 1] * (np.pi / 2), np.ones((len(X), 1))
+    cosines, sines = np.hstack((ones, np.cos(angles))), np.hstack((np.sin(angles), ones))
+    return (radius * cosines.cumprod(axis=1) * sines)[:, ::-1]
+
+
+def steady_state_in_python(repeats: int) -> tuple[float, float]:
+    """Microseconds for a child of MOEA/D on a NumPy problem, and for a bare call of its function."""
+    problem, evals = Problem(dtlz2_in_numpy, [0] * 14, [1] * 14, m=5), 20_000
+    rows = np.random.default_rng(1).random((evals, 1, 14))
+    minimize(problem, "moead", pop_size=SIZES[5], max_evals=1000)
+    runs, calls = [], []
+    for seed in range(repeats):
+        start = time.process_time()
+        minimize(problem, "moead", pop_size=SIZES[5], max_evals=evals, seed=seed)
+        middle = time.process_time()
+        for row in rows:
+            dtlz2_in_numpy(row)
+        runs.append(middle - start)
+        calls.append(time.process_time() - middle)
+    return statistics.median(runs) / evals * 1e6, statistics.median(calls) / evals * 1e6
 
 
 def measure(entries: dict[Entry, int]) -> dict[Entry, tuple[float, float]]:
@@ -81,6 +106,11 @@ def main() -> None:
         print(f"| `{algo}` | {m} | {seconds:.3f} | {igd:.3f} | {yardstick / seconds:.1f} | {text} |")
     wfg9, dtlz2 = (results[library, "nsga3", 10][0] for library in (twoarch_on_wfg9, twoarch))
     print(f"\nUnder `nsga3` at m = 10, WFG9 costs {wfg9 / dtlz2:.2f} times what DTLZ2 does.")
+    if "moead" in options.algo:
+        child, call = steady_state_in_python(options.repeats)
+        print(
+            f"On a NumPy problem, `moead` takes {child:.1f} µs a child: {child / call:.2f} times a bare call."
+        )
 
 
 if __name__ == "__main__":
