@@ -37,6 +37,11 @@ def add(folder, cells):
         ("1.0", "", [0.2, 2.2], False, "worse"),  # our own spread is no excuse where none is printed
         ("1.0", "1.2", [1.59, 2.39], False, "agrees"),  # the standard errors are 0.3 and 0.4
         ("1.0", "1.2", [1.61, 2.41], False, "worse"),
+        ("1.0", "0.1", [1.0] * 19 + [1e8], False, "worse"),  # one run makes both the mean and its error
+        ("1.0", "0.1", [1.0] * 19 + [1e8], True, "better"),
+        ("-1.0", "0", [-1.0, 0.98], False, "agrees"),  # our standard error of 0.99 counts as 0.5
+        ("-1.0", "0", [-1.0, 1.02], False, "worse"),
+        ("1.0", "8.0", [4.0, 4.0], False, "agrees"),  # the paper's own spread counts in full
         ("0", "0", [0, 0], True, "agrees"),
         ("0", "0", [0.1, 0.1], True, "better"),
     ],

@@ -83,8 +83,10 @@ def verdict(printed: Printed, values: Floats, higher_is_better: bool) -> str:
     difference = float(values.mean()) - published
     tolerance = 0.05 * abs(published)
     if printed.std:
-        ours = deviation(values) ** 2 / len(values) if len(values) > 1 else 0.0
-        tolerance = max(tolerance, 2 * math.sqrt(float(printed.std) ** 2 / printed.runs + ours))
+        theirs = float(printed.std) / math.sqrt(printed.runs)
+        ours = deviation(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0
+        # The limit: one diverged run raises our standard error as much as our mean, and would excuse it.
+        tolerance = max(tolerance, 2 * math.hypot(theirs, min(ours, abs(published) / 2)))
     if abs(difference) <= tolerance * (1 + 1e-12):  # exactly 5% agrees, however it rounds
         return "agrees"
     return "better" if (difference > 0) == higher_is_better else "worse"

@@ -155,7 +155,7 @@ def _notes(boards: list[Scoreboard], paper: Paper, lines: list[_Line]) -> list[s
         *dict.fromkeys(sentence for board in boards for sentence in notes.about_runs(board)),
         "The ratio is our mean over the published one. They agree if they differ by at most 5% of the "
         "published mean or, where a deviation is published, by at most two standard errors of the "
-        "difference.",
+        "difference. Our own standard error counts up to half of the published mean.",
     ]
     reasons = Counter(line.printed.unreachable for line in lines if line.verdict == _UNREACHABLE)
     for reason, count in reasons.items():
