@@ -44,7 +44,7 @@ def show(cell, printed, who, scores):
 
 
 def nsga3_on_maf3():
-    problem, evals, seeds = make_problem("maf3", m=15), 240_000, range(1, 11)
+    problem, evals, seeds = make_problem("maf3", m=15), 240_000, range(1, 21)
     igd = make_metric("igd").scorer(problem)
     cell = "NSGA-III, MaF3, m = 15, IGD"
     for form in ("clipped", "bounded"):
