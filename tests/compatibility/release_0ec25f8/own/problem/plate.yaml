@@ -1,0 +1,5 @@
+command: [python, plate.py, --layout, layout.txt]
+variables:
+  t: { lower: 1, upper: 9 }
+  stuff: { choices: [steel, oak] }
+objectives: [mass, sag]

@@ -1,0 +1,82 @@
+"""The two promises to users. release_0ec25f8/ was written by that commit, and is never written again.
+
+Its folders came from the lines of commands.json and from program.py. The runs of `auto` and NSGA-II on the
+expensive problems were killed after 17 of their 30 evaluations.
+"""
+
+import csv
+import json
+import runpy
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from twoarch_cli.config.targets import use_folder
+from twoarch_cli.evaluation.journal import read_journal
+
+RELEASE = Path(__file__).with_name("release_0ec25f8")
+COMMANDS = json.loads((RELEASE / "commands.json").read_text())
+
+
+@pytest.fixture(autouse=True)
+def _users_copy(tmp_path, monkeypatch):
+    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    yield
+    use_folder(None)
+
+
+def paid():
+    return sum(len(file.read_text().split()) for file in Path().glob("**/paid.txt"))
+
+
+def journal(folder):
+    (file,) = Path(folder).glob("journals/*/*.jsonl")
+    return read_journal(file)
+
+
+def run_program(monkeypatch, *names):
+    monkeypatch.setattr(sys, "argv", ["program.py", *names])
+    return runpy.run_path(str(Path("program.py").resolve()), run_name="__main__")["results"]
+
+
+def test_every_stored_run_has_the_score_that_it_had(twoarch):
+    def scores(table):
+        rows = csv.DictReader(table.splitlines())
+        return {(row["algo"], row["problem"], row["seed"]): float(row["value"]) for row in rows}
+
+    then = scores(Path("hv.csv").read_text())
+    now = scores(twoarch("report results problem=dtlz2,rod table=runs metric=hv format=csv").out)
+    assert len(then) == 8 and now == pytest.approx(then, rel=1e-9)
+
+
+def test_its_finished_runs_are_reused(twoarch):
+    for line in COMMANDS["finished"]:
+        assert "0 runs made" in twoarch(line).err
+    assert "12 done, 0 missing, 0 failed, 0 outdated" in twoarch("status results").out
+
+
+@pytest.mark.parametrize("folder", COMMANDS["unfinished"])
+def test_an_unfinished_run_of_the_command_goes_on(twoarch, folder):
+    before = journal(folder)
+    assert twoarch(COMMANDS["unfinished"][folder]).status == 0
+    assert (len(before), paid()) == (17, 13) and journal(folder)[:17] == before
+    assert "1 done, 0 missing, 0 failed, 0 outdated" in twoarch(f"status {folder}").out
+
+
+@pytest.mark.filterwarnings("ignore:.*asked for other designs")  # as on another processor
+@pytest.mark.parametrize("algo", ["auto", "nsga2"])
+def test_an_unfinished_run_of_the_program_goes_on(monkeypatch, algo):
+    before = journal(f"python_{algo}")
+    assert run_program(monkeypatch, algo)[algo].evals == 30
+    assert (len(before), paid()) == (17, 13) and journal(f"python_{algo}")[:17] == before
+
+
+def test_the_finished_runs_of_the_program_are_reused(monkeypatch):
+    before = set(Path().glob("python_*/cells/*"))
+    assert run_program(monkeypatch, "program")["program"].evals == 6 and paid() == 0
+    if sys.version_info[:2] == (3, 11):  # that release knew a lambda by its bytecode
+        assert run_program(monkeypatch, "cheap")["cheap"].evals == 30
+    assert set(Path().glob("python_*/cells/*")) == before
