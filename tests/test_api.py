@@ -11,7 +11,6 @@ import pytest
 from twoarch_cli import Problem, make_problem, minimize
 from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.store.folder import Store
-from twoarch_cli.store.live_code import live_digest
 
 SCRIPT = """
 from twoarch_cli import Problem, minimize
@@ -68,29 +67,6 @@ def test_functions_that_differ_in_a_captured_value_are_told_apart(tmp_path):
     minimize(problem_with(0), "nsga2", pop_size=4, max_evals=8, out=tmp_path)
     with pytest.warns(UserWarning, match="other code"):
         assert minimize(problem_with(5), "nsga2", pop_size=4, max_evals=8, out=tmp_path).F.min() >= 5
-
-
-def test_an_object_counts_by_its_settings_and_its_classes_but_not_by_its_counters():
-    def model(load, factor):
-        class Base:
-            FACTOR = factor
-
-        class Model(Base):
-            def __init__(self):
-                self._load, self.count, self.log = load, 0, []
-
-            def __call__(self, X):
-                self.count += 1
-                self.log.append(X)
-                return X * self._load * self.FACTOR
-
-        Base.__module__ = Model.__module__ = "__main__"
-        return Model()
-
-    used = model(1, 1)
-    used(np.ones(2))
-    assert live_digest(used) == live_digest(model(1, 1))
-    assert len({live_digest(model(*settings)) for settings in [(1, 1), (2, 1), (1, 2)]}) == 3
 
 
 def test_a_built_in_run_is_the_one_that_the_command_would_make(twoarch, tmp_path):

@@ -1,11 +1,14 @@
 """The Python interface. `twoarch run` makes its runs through the same code."""
 
 import os
+import sys
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from pkgutil import resolve_name
+from traceback import walk_stack
 from typing import Any
 
 from twoarch_cli.algorithms.pymoo_targets import adapted
@@ -65,6 +68,7 @@ def minimize(
     initial: Any = None,
     n_jobs: int | None = None,
     out: str | os.PathLike[str] | None = None,
+    same_results: bool | None = None,
     progress: Callable[[Progress], None] | None = None,
     **parameters: Any,
 ) -> Result:
@@ -88,6 +92,7 @@ def minimize(
             result. Those that come with their objectives and constraints are not evaluated again.
         n_jobs: How many designs of an expensive problem are evaluated at once; -1 is one for each core.
         out: A folder in which to store the run. The same call then continues a run that was interrupted.
+        same_results: True says that your last edit changed no result, so that those in `out` are reused.
         progress: A function that is told how far an expensive run has come, a few times a second.
         parameters: Further keywords set the algorithm's parameters.
 
@@ -112,12 +117,14 @@ def minimize(
         "initial": initial,
         "n_jobs": n_jobs,
         "out": out,
+        "same_results": same_results,
         "progress": progress,
     }
     if name is None:
         _hand_over(options, algorithm, parameters)
     resources = _resources(problem, options.pop("n_jobs"), options.pop("progress"))
     folder = _folder(options.pop("out"))
+    same_results = checked("same_results", options.pop("same_results"), bool | None)
     if options["initial"] is not None:
         options["initial"] = starting_designs(problem, options["initial"])
         _warn(*options["initial"].notes)
@@ -127,9 +134,9 @@ def minimize(
     if folder is None:
         found = setup.run(seed, snapshots, resources)
     else:
-        from twoarch_cli.store.python_run import run_in_folder
+        from twoarch_cli.python_run import StoredRun
 
-        found = run_in_folder(folder, setup, name, seed, snapshots, resources)
+        found = StoredRun(folder, setup, name, resources, bool(same_results), _warn).result(seed, snapshots)
     _warn(*found.notes)
     return replace(found, X=problem.space.own_table(found.X), designs=problem.space.designs(found.X))
 
@@ -178,5 +185,8 @@ def _folder(out: Any) -> Path | None:
 
 
 def _warn(*notes: str) -> None:
+    """At the line of the user's that called us."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
+    level = 1 + len(list(takewhile(lambda name: name.startswith("twoarch_cli."), modules)))
     for note in notes:
-        warnings.warn(note, stacklevel=3)
+        warnings.warn(note, stacklevel=level)

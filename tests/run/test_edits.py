@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from twoarch_cli.config.outdated import Outdated, outdated_cells
+from twoarch_cli.identity.outdated import Outdated, outdated_cells
 from twoarch_cli.run.pool import LocalPool
 from twoarch_cli.store.folder import Store
 from twoarch_cli.store.revisions import built_in_code, built_ins

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from twoarch_cli.analysis.imports import adopt_imports
 from twoarch_cli.analysis.source import Source
-from twoarch_cli.config.outdated import outdated_cells
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.identity.outdated import outdated_cells
 from twoarch_cli.store.folder import Store
 from twoarch_cli.store.history import Command
 

@@ -84,7 +84,7 @@ def _carry_out(execution: Execution, options: argparse.Namespace, start: float) 
     if options.cfg:
         run_output.print_notes(execution.notes)
         return write(run_output.configs(execution), options.output)
-    execution.survey(options.same_results)
+    execution.survey(options.same_results, may_evaluate=not options.dry_run)
     run_output.print_notes(execution.notes)
     if options.dry_run:
         return write(run_output.dry_run(execution), options.output)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from twoarch_cli.algorithms.pymoo_targets import adapted
 from twoarch_cli.api import objective_count
 from twoarch_cli.config import problems, programs
@@ -14,11 +16,11 @@ from twoarch_cli.config.interpolation import from_environment, interpolated, is_
 from twoarch_cli.config.keys import Choice
 from twoarch_cli.config.numbers_as_text import check_numbers
 from twoarch_cli.config.primary import default_choices
-from twoarch_cli.config.targets import code_of, load
+from twoarch_cli.config.targets import load
 from twoarch_cli.config.words import scalar
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError, unknown
-from twoarch_cli.core.problem import Problem
+from twoarch_cli.core.problem import Problem, checked_version
 from twoarch_cli.driver.defaults import ALWAYS_DE, default_algorithm, default_pop_size
 from twoarch_cli.driver.setup import keywords
 from twoarch_cli.store.describing import storable
@@ -35,6 +37,7 @@ class Component:
     label: str
     own: bool
     target: str  # the dotted name of its function; empty for a problem that is a command
+    file: Path  # its YAML file
     about: dict[str, Any]
     defaults: dict[str, Any]  # the parameters as its YAML file gives them
     arguments: dict[str, Any]  # and as this cell has them
@@ -55,6 +58,7 @@ class CellRequest:
     initial: Path | None
     front: Path | None
     expensive: bool
+    version: str | None  # what the user states of the problem's code
     problem_params: dict[str, Any]  # in the one spelling that a cell stores
     # The problem as it was built to check it. It stays in this process: a worker builds its own.
     built: Problem | None = field(default=None, compare=False)
@@ -64,15 +68,6 @@ class CellRequest:
 
     def build_problem(self) -> Problem:
         return problems.build(self.problem.name, self.problem.target, self.problem.arguments, self.m)[0]
-
-    def codes(self, only_python: bool = False) -> tuple[str, str]:
-        """What identifies the algorithm's code and the problem's, as this process has them."""
-        algo, problem = code_of((self.algo.target,)), self.problem
-        functions = problems.functions(problem.target, problem.arguments)
-        if problem.target:
-            return algo, code_of(functions)
-        command, written = problem.arguments["command"], problem.defaults["command"]
-        return algo, programs.code(command, written, functions, only_python)
 
     def as_config(self) -> dict[str, Any]:
         """The settings that a ${...} may refer to."""
@@ -108,6 +103,7 @@ class CellResolver:
         config = self._config(choice)
         arguments = config["problem"]
         front = arguments.pop("front", None)
+        version = self._version(choice, arguments)
         about = self._groups.option("problem", choice["problem"])["_about_"]
         fixed = fixed_objectives({"_about_": about, **arguments})
         arguments.pop("m", None)
@@ -130,9 +126,28 @@ class CellResolver:
             initial=None if config["initial"] is None else self._initial_file(str(config["initial"])),
             front=None if front is None else self._front_file(choice, str(front)),
             expensive=built.expensive,
+            version=built.version if version is None else version,
             problem_params=spelled,
             built=built,
         )
+
+    def _version(self, choice: Choice, arguments: dict[str, Any]) -> str | None:
+        """Take `version` out of the problem's arguments, unless it is a parameter of the user's own."""
+        name = choice["problem"]
+        if "version" not in arguments or not self._groups.is_own("problem", name):
+            return None
+        option = self._groups.option("problem", name)
+        target = option.get("_target_") or ""
+        if problems.takes(target, arguments, "version") or (
+            not target and "version" in programs.referred_to(option)
+        ):
+            return None
+        version = arguments.pop("version")
+        if isinstance(version, float) and "problem.version" not in choice:  # 1.10 is not 1.1
+            text = self._groups.files.text(self._groups.file("problem", name))
+            written = yaml.load(text, yaml.BaseLoader).get("version")
+            version = written if scalar(str(written)) == version else version
+        return checked_version(version)
 
     def _config(self, choice: Choice) -> dict[str, Any]:
         """The cell's settings, nested as in a config file."""
@@ -164,7 +179,11 @@ class CellResolver:
             if group == "algo":
                 offered = {*defaults, *keywords(adapted(load(target), defaults))}
             elif self._groups.is_own(group, name):
-                offered = problems.setting_names(target, defaults) | {"front", *problems.OF_ANY_OWN}
+                offered = problems.setting_names(target, defaults) | {
+                    "front",
+                    "version",
+                    *problems.OF_ANY_OWN,
+                }
             else:
                 offered = problems.setting_names(target, defaults)
             self._offered[group, name] = offered
@@ -183,6 +202,7 @@ class CellResolver:
             label=label or self._groups.label(group, name),
             own=own,
             target=target,
+            file=self._groups.file(group, name),
             about=option["_about_"],
             defaults=catalog.parameters(option),
             arguments=storable(group, arguments),

@@ -63,6 +63,14 @@ def functions(target: str, parameters: dict[str, Any]) -> tuple[str, ...]:
     return tuple(names)
 
 
+def takes(target: str, parameters: dict[str, Any], key: str) -> bool:
+    """Whether a function of the user's gets this key of the problem's file."""
+    if key in _keywords(functions(target, parameters)):
+        return True
+    factory = None if is_plain(target, parameters) else load(target)
+    return factory is not None and (_takes_any(factory) or key in inspect.signature(factory).parameters)
+
+
 def check_m(target: str, parameters: dict[str, Any], fixed: int | None) -> None:
     """A parameter `m` gets the number of objectives, which would silently replace a mass."""
     for name in functions(target, parameters) if is_plain(target, parameters) else ():

@@ -6,9 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from twoarch_cli.config.targets import code_of, config_folder
+from twoarch_cli.config.targets import config_folder
 from twoarch_cli.core.errors import InputError, unknown
-from twoarch_cli.store.program_code import program_digest
 
 _PARAMETER = re.compile(r"\$\{(?:problem)?\.(\w+)\}")
 
@@ -32,23 +31,25 @@ def words_of(command: Any) -> Any:
     return command.split()
 
 
+def referred_to(written: dict[str, Any]) -> set[str]:
+    """The keys that a ${...} in the problem's file names."""
+    return set(_PARAMETER.findall(repr(list(written.values()))))
+
+
 def check_keys(written: dict[str, Any], arguments: dict[str, Any], described: Collection[str]) -> None:
     """A further key is of use only if the command's words refer to it."""
-    used = set(_PARAMETER.findall(repr(list(written.values()))))
-    for key in arguments.keys() - used - set(described):
+    for key in arguments.keys() - referred_to(written) - set(described):
         error = unknown("setting", f"problem.{key}", [f"problem.{name}" for name in described])
         raise InputError(f'{error} To pass it to the program, put "${{problem.{key}}}" into `command`.')
 
 
-def code(command: Any, written: Any, functions: tuple[str, ...], only_python: bool = False) -> str:
-    """A digest of the words, of the files that they name, and of further `functions`, such as a repair.
+def identifying_words(command: Any, written: Any) -> tuple[list[str], list[str]]:
+    """The words as they identify the program, and as it gets them.
 
     `written` is the command before its ${...} were resolved.
     """
     words = [str(word) for word in words_of(command)]
-    names = _without_parameters(words, [str(word) for word in words_of(written)])
-    names.append(code_of(functions) if functions else "")
-    return program_digest(names, words, Path(ConfigFolder()), only_python)
+    return _without_parameters(words, [str(word) for word in words_of(written)]), words
 
 
 def _without_parameters(words: list[str], written: list[str]) -> list[str]:

@@ -12,8 +12,8 @@ from typing import Any
 
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.fingerprint import PACKAGE
+from twoarch_cli.identity.syntax import code_digest, with_imports
 from twoarch_cli.store.revisions import built_in_code
-from twoarch_cli.store.syntax import code_digest
 
 _folders: list[Path] = []  # the one that is importable now, if any
 
@@ -78,9 +78,14 @@ def load(target: str) -> Callable[..., Any]:
 
 @cache
 def code_of(targets: tuple[str, ...]) -> str:
-    """What a cell stores for these functions: a built-in's revision, or a digest of the user's code."""
+    """What a new folder stores for these functions: a built-in's revision, or a digest of the user's code."""
     if len(targets) == 1 and (code := built_in_code(targets[0])):
         return code
+    return code_digest(targets, files_of(targets))
+
+
+def files_of(targets: tuple[str, ...]) -> list[Path]:
+    """The user's files that define these functions, and those that they import."""
     files = []
     for target in targets:
         home = _locate(target)[0]
@@ -89,7 +94,7 @@ def code_of(targets: tuple[str, ...]) -> str:
         for module in (home, inspect.getmodule(load(target)), *(packages if is_users(parts[0]) else ())):
             if (file := getattr(module, "__file__", None) or "").endswith(".py"):
                 files.append(Path(file))
-    return code_digest(targets, files, _folders)
+    return with_imports(files, _folders)
 
 
 def _locate(target: str) -> tuple[Any, str]:

@@ -1,18 +1,23 @@
-"""Which solutions were evaluated, so that a user's algorithm cannot hand in changed ones by mistake."""
+"""What a cheap run remembers of its evaluations, so that users' code can be checked against them."""
 
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 
-from twoarch_cli.core.arrays import Indices
+from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.population import Population
+from twoarch_cli.core.problem import Problem
 
 _BITS = 24  # of a hash: 16 MB, whatever the budget
+_EARLY_ROWS = 8
 
 
 class EvaluatedRows:
-    """Never doubts a genuine row. A changed one passes by chance: 6% of them after a million evaluations."""
+    """Tells whether a user's algorithm hands in solutions that it has changed by mistake.
+
+    It never doubts a genuine row. A changed one passes by chance: 6% of them after a million evaluations.
+    """
 
     def __init__(self, n_var: int, m: int) -> None:
         self._seen = np.zeros(2**_BITS, bool)
@@ -39,3 +44,21 @@ class EvaluatedRows:
         folded = bits ^ (bits >> 32)
         sums = (folded * self._factors).sum(axis=1)
         return (sums >> (64 - _BITS)).astype(np.int64)
+
+
+class EarlyRows:
+    """The first evaluations. Unlike the final front, they lie all over the space, and may be infeasible."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.table: Floats | None = None  # X, F and the violation, in the user's units and signs
+
+    def add(self, population: Population) -> None:
+        if self.table is None and len(population):
+            first = population[:_EARLY_ROWS]
+            X = self._problem.space.from_search_scale(first.X)
+            F = np.where(self._problem.maximize, -first.F, first.F)
+            self.table = np.column_stack((X, F, first.violation))
+
+    def around_kernel(self, handle: Any, count: int) -> AbstractContextManager[Any]:
+        return nullcontext(handle)

@@ -144,7 +144,7 @@ class Problem:
         self.front = front if front is None or isinstance(front, Front) else _points(front, self.m)
         self.timeout: float | None = checked("timeout", timeout, Seconds | None)
         self.expensive = checked("expensive", expensive, bool | None) or external or timeout is not None
-        self.version: str | None = _version(version)
+        self.version: str | None = checked_version(version)
         self.built_in: BuiltInProblem | None = None  # `make_problem` sets it
 
     def evaluate(self, X: Any) -> Floats:
@@ -277,7 +277,7 @@ def _tolerance(equalities: Any, tolerance: float) -> float | list[float]:
     return float(checked("tolerance", tolerance, NonNegative))
 
 
-def _version(given: Any) -> str | None:
+def checked_version(given: Any) -> str | None:
     if given is None:
         return None
     if isinstance(given, bool) or not isinstance(given, str | Real) or not str(given).strip():

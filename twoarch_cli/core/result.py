@@ -44,3 +44,5 @@ class Result:
     stopped: Stop = ""
     notes: list[str] = field(default_factory=list)
     designs: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    # A few early evaluations of a user's cheap problem, by which it can be checked later: X, F and violation.
+    _early: Floats | None = field(default=None, repr=False)

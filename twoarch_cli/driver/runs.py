@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from twoarch_cli.core.budget import UNLIMITED, RunBudget
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.evaluated_rows import EvaluatedRows
+from twoarch_cli.core.evaluated_rows import EarlyRows, EvaluatedRows
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.core.result import Result
@@ -78,6 +78,9 @@ def _cheap_run(setup: RunSetup, seed: int, snapshots: int, resources: Resources,
 
     start = clock()
     notes = start_from(search, problem, setup.initial) if setup.initial else []
+    early = EarlyRows(problem)  # after the starting designs, whose results may be the user's word
+    if problem.built_in is None:
+        search.observers.append(early)
     last, kept = drive(setup.algorithm, setup.parameters, search, snapshots)
     final = archive.choose(last) if archive else last
     seconds = clock() - start
@@ -93,9 +96,10 @@ def _cheap_run(setup: RunSetup, seed: int, snapshots: int, resources: Resources,
     signs = np.where(problem.maximize, -1.0, 1.0)
     history = {evals: _best(snapshot).F * signs for evals, snapshot in kept.items()}
     X, F = problem.space.from_search_scale(best.X), best.F * signs
-    return Result(
+    result = Result(
         X, F, seed, search.evals, search.size, seconds, search.invalid, history, budget.stopped, notes
     )
+    return replace(result, _early=early.table)
 
 
 def _best(population: Population) -> Population:

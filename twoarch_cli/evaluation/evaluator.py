@@ -42,6 +42,8 @@ class Evaluator:
         self._watch = OutageWatch(journal.contents.retried_until)
         self._show, self._next_report = resources.progress, 0.0
         self._arrived: list[Evaluation] = []  # of the batch under way
+        self._is_unedited = resources.is_unedited
+        self._unwritten: list[Evaluation] = []  # they may have met an edit
         self._paid = 0  # by this process
         self._paying_since = 0.0
         self.waited_seconds = 0.0
@@ -77,6 +79,7 @@ class Evaluator:
 
     def finish(self) -> None:
         """A run that is too short for the usual check must not end in silence if nothing worked."""
+        self._write()
         if self._first and self.history.failures == len(self.history.evaluations):
             if self._budget.stopped != "time":
                 raise self._give_up()
@@ -171,16 +174,19 @@ class Evaluator:
     def _pay(self, waiting: deque[tuple[Key, int]]) -> None:
         """A worker gets its next design only when its last is on the disk, so a kill loses one at most."""
         self._budget.start_clock()
-        running: dict[Future[Outcome], tuple[Key, int]] = {}
+        running: dict[Future[Outcome], tuple[Key, int, float]] = {}
         try:
             while waiting or running:
                 self._check_first_designs()
                 while waiting and len(running) < self.workers.count:
                     key, number = waiting.popleft()
-                    running[self.workers.submit(np.frombuffer(key))] = key, number
+                    started = perf_counter()
+                    running[self.workers.submit(np.frombuffer(key))] = key, number, started
                 finished = wait(running, _TICK_SECONDS, FIRST_COMPLETED).done
                 for future in sorted(finished, key=lambda future: future.exception() is not None):
                     self._record(*running.pop(future), future.result())
+                if not finished:
+                    self._is_unedited(None)
                 if self._budget.seconds_left <= 0:
                     waiting.clear()
                 self.report()
@@ -188,13 +194,19 @@ class Evaluator:
             for future in running:
                 future.cancel()
 
-    def _record(self, key: Key, number: int, outcome: Outcome) -> None:
+    def _record(self, key: Key, number: int, started: float, outcome: Outcome) -> None:
         evaluation = new_evaluation(self._problem, number, key, outcome, "evaluated")
-        self._journal.add([evaluation])
+        self._unwritten.append(evaluation)
+        if self._is_unedited(started):
+            self._write()
         self._recorded[key] = evaluation
         self._arrived.append(evaluation)
         self._paid += 1
         self._notice_first(evaluation)
+
+    def _write(self) -> None:
+        self._journal.add(self._unwritten)
+        self._unwritten = []
 
     def _notice_first(self, evaluation: Evaluation) -> None:
         if evaluation.number <= FIRST_DESIGNS:

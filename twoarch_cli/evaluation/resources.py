@@ -31,4 +31,7 @@ class Resources:
     executor: Executor | None = None  # where, if not on this machine
     isolate: bool = False  # whether a Python function gets a process of its own even for one worker
     progress: Callable[[Progress], None] | None = None  # an exception from it ends the run
+    # Asked as each evaluation ends, with the `perf_counter` of its start, and with None in between. It raises
+    # if the problem was edited, and gives False while it cannot tell yet. Until then nothing is written.
+    is_unedited: Callable[[float | None], bool] = lambda started: True
     reached: int = 0  # evaluations of a cheap run that max_seconds ended before: repeated off the clock

@@ -26,8 +26,7 @@ class Workers:
         self.count = resources.n_jobs
         self._functions, self._timeout = problem.functions, problem.timeout
         self._executor = resources.executor
-        needs_process = isinstance(problem.function, Program) or problem.timeout is not None
-        self._apart = needs_process or resources.isolate or self.count > 1
+        self._apart = runs_apart(problem, resources)
         self._threads = ThreadPoolExecutor(self.count)  # each waits for one process
         self._processes: _Processes | None = None
 
@@ -50,6 +49,12 @@ class Workers:
     @cached_property
     def _pickled(self) -> bytes:
         return _pickled(self._functions)
+
+
+def runs_apart(problem: Problem, resources: Resources) -> bool:
+    """Whether designs are evaluated in other processes than this one."""
+    needs_process = isinstance(problem.function, Program) or problem.timeout is not None
+    return needs_process or resources.isolate or resources.n_jobs > 1
 
 
 def evaluate_remotely(pickled_functions: bytes, timeout: float | None, x: Floats) -> Outcome:

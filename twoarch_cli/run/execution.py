@@ -13,12 +13,13 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.driver.memory import bytes_installed, bytes_needed, check_memory
 from twoarch_cli.evaluation.resources import Progress, Resources
+from twoarch_cli.identity.edits import find_edits
 from twoarch_cli.indicators.metrics import make_metric
-from twoarch_cli.run import edits
 from twoarch_cli.run.expensive import ExpensiveRuns, changed_descriptions
 from twoarch_cli.run.fronts import Fronts
 from twoarch_cli.run.plan import Job, plan_jobs
 from twoarch_cli.run.pool import LocalPool, Pool
+from twoarch_cli.run.versions import Versions
 from twoarch_cli.run.worker import Failure, make_run, probe
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
@@ -69,20 +70,22 @@ class Execution:
         self.started = False  # whether the input has passed every check, and runs were handed out
         self.missing: list[tuple[Job, int]] = []
         self._fronts = Fronts(self.jobs)
-        self._same_results: list[edits.Edit] = []
+        self._versions = Versions(self.store, request.config_dir)
         of_initial = (note for job in self.jobs if job.initial for note in job.initial.notes)
         self.notes = list(dict.fromkeys([*request.notes, *self._fronts.notes, *of_initial]))
         self.workers = self._workers()
 
-    def survey(self, same_results: bool = False) -> None:
-        """Find the runs that are missing. With `same_results`, those of the code before an edit count."""
+    def survey(self, same_results: bool = False, may_evaluate: bool = True) -> None:
+        """Find the runs that are missing. With `same_results`, those of the code before an edit count.
+
+        If it may, it evaluates a few stored designs again, to see whether they still hold.
+        """
         if self.store.path.exists() and not self.store.path.is_dir():
             raise InputError(f"out={self.store.path} is a file: give a folder.")
+        self.jobs = self._versions.identified(self.jobs, same_results, may_evaluate)
+        self.notes += self._versions.notes
         stored = self.store.cells()[0]
-        if same_results:
-            self._declare_same_results(stored)
-            stored = self.store.cells()[0]
-        self.notes += self._fronts.renew(stored, self.store.equal_codes)
+        self.notes += self._fronts.renew(self.jobs, stored, self.store.equal_codes)
         # Seed by seed, so that an interrupted study has about as many runs in every cell.
         for seed in self.request.seeds:
             for job in self.jobs:
@@ -136,7 +139,7 @@ class Execution:
                 pool = stack.enter_context(self._cluster(self.workers, say))
                 count = self.request.n_jobs or max(1, pool.count_workers())
                 workers = Resources(n_jobs=count, executor=stack.enter_context(pool.executor(count)))
-            runs = ExpensiveRuns([job for job, _ in tasks], self.store, self.request.snapshots, workers)
+            runs = ExpensiveRuns(self._versions, self.store, self.request.snapshots, workers)
             self.started = True
             for job, seed in tasks:
                 outcome = runs.make(job, seed, watch)
@@ -168,20 +171,6 @@ class Execution:
             self.store.add_run(job.cell, outcome)
         self.tally.count(job, outcome, made=True)
 
-    def _declare_same_results(self, stored: list[StoredCell]) -> None:
-        cells = [job.cell for job in self.jobs]
-        found = edits.find_edits(cells, self.store, stored)
-        self._same_results = edits.meant_by_same_results(found, cells, self.store)
-        edits.check_not_refuted(self._same_results, stored)
-        for edit in self._same_results:
-            self.store.declare(edit.declaration(), save=False)
-            self.notes.append(
-                f"The runs of {edit.name} from its code before the last edit (code {edit.older[:6]}) "
-                "are reused from now on."
-            )
-        if not self._same_results:
-            self.notes.append("--same-results has nothing to do: there is no new edit of your code.")
-
     def _note_other_code(self, stored: list[StoredCell]) -> None:
         cells = [job.cell for job in self.jobs]
         ids = {self.store.equal_codes.newest(cell).id for cell in cells}
@@ -191,10 +180,11 @@ class Execution:
             self.notes.append(
                 f"{counted(count, 'stored run')} of these settings came from other code: kept, not reused."
             )
-        fresh = [edit for edit in edits.find_edits(cells, self.store, stored) if edit.is_fresh]
+        fresh = [edit for edit in find_edits(cells, self.store, stored) if edit.is_fresh]
         if names := list(dict.fromkeys(edit.name for edit in fresh)):
+            why = f": {'; '.join(self._versions.reasons)}" if self._versions.reasons else ""
             self.notes.append(
-                f"This folder last used other code for {listed(names)}. If your edit changes no result, "
+                f"This folder last used other code for {listed(names)}{why}. If your edit changes no result, "
                 "or you have only upgraded twoarch, add --same-results to reuse what that code computed."
             )
 
@@ -231,8 +221,7 @@ class Execution:
                     raise InputError(f"{failure.cause}\n{failure.traceback}".rstrip())
 
     def _record(self) -> None:
-        for edit in self._same_results:
-            self.store.declare(edit.declaration())
+        self._versions.save()
         for cell, front in self._fronts.by_cell:
             self.store.add_cell(cell, front)
             if front is None:

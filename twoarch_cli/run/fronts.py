@@ -7,6 +7,7 @@ import numpy as np
 from twoarch_cli.config.targets import users_code
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.run.plan import Job
+from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import StoredCell
 from twoarch_cli.store.history import EqualCodes
@@ -17,13 +18,14 @@ class Fronts:
     def __init__(self, jobs: list[Job]) -> None:
         self.notes: list[str] = []
         own = {job.instance: job for job in jobs if job.request.problem.own}
-        fronts = {instance: self._front(job) for instance, job in own.items()}
-        self._own = [(job.cell, fronts[instance]) for instance, job in own.items()]
-        self.by_cell = [(job.cell, fronts.get(job.instance)) for job in jobs]  # what the folder is to hold
+        self._fronts = {job.instance: self._front(job) for job in own.values()}
+        self.by_cell: list[tuple[Cell, Floats | None]] = []  # what the folder is to hold
 
-    def renew(self, cells: list[StoredCell], codes: EqualCodes) -> list[str]:
+    def renew(self, jobs: list[Job], cells: list[StoredCell], codes: EqualCodes) -> list[str]:
         """Give all stored cells of an instance its present front, or scores would depend on the selection."""
-        present = {codes.newest(cell).instance_name: front for cell, front in self._own}
+        self.by_cell = [(job.cell, self._fronts.get(job.instance)) for job in jobs]
+        own = [(cell, front) for cell, front in self.by_cell if cell.description.own_problem]
+        present = {codes.newest(cell).instance_name: front for cell, front in own}
         notes = {}
         for stored in cells if present else ():
             if stored.cell.instance_name not in present:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from twoarch_cli.config.cells import CellRequest, naming_the_cell
+from twoarch_cli.config.codes import codes_of
 from twoarch_cli.config.settings import study_requests
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.driver.initial import Designs, starting_designs
@@ -18,6 +19,7 @@ class Job:
 
     cell: Cell
     request: CellRequest
+    sources: tuple[str, str]  # the codes that the files give. A folder may know them under others
     initial: Designs | None  # read here, since a cluster's worker cannot read their file
     max_seconds: float | None
     n_var: int
@@ -26,7 +28,7 @@ class Job:
     @property
     def instance(self) -> str:
         """The same for jobs on one problem."""
-        return repr((self.cell.instance_name, self.request.front))
+        return repr((self.cell.with_codes(*self.sources).instance_name, self.request.front))
 
     def setup(self) -> RunSetup:
         return _prepared(self.request, self.problem(), self.initial, self.max_seconds)
@@ -58,7 +60,7 @@ def study_cells(name: str) -> list[Cell]:
 
 def _job(request: CellRequest, problem: Problem, initial: Designs | None, max_seconds: float | None) -> Job:
     setup = _prepared(request, problem, initial, max_seconds)
-    algo_code, problem_code = request.codes()
+    algo_code, problem_code = codes_of(request)
     description = Description(
         algo_label=request.algo.label,
         problem_label=request.problem.label,
@@ -80,6 +82,7 @@ def _job(request: CellRequest, problem: Problem, initial: Designs | None, max_se
     return Job(
         cell=cell,
         request=replace(request, built=None),
+        sources=(algo_code, problem_code),
         initial=initial,
         max_seconds=max_seconds,
         n_var=problem.n_var,

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twoarch_cli.config.codes import codes_of
 from twoarch_cli.config.numbers_as_text import hints
 from twoarch_cli.config.targets import forget_codes, is_users, users_traceback
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.evaluation.resources import Resources
+from twoarch_cli.identity.behaviour import Verdict, check_cheap
 from twoarch_cli.run.plan import Job
 from twoarch_cli.store.runs import Run, versions
 
@@ -70,6 +72,14 @@ def probe(job: Job) -> Failure | None:
     return None
 
 
+def check(job: Job, rows: Floats) -> Verdict | Failure:
+    """Whether a cheap problem still gives these stored rows."""
+    try:
+        return check_cheap(job.problem(), rows)
+    except BaseException as error:
+        return Failure.of(error, job)
+
+
 def _depends_on_others(problem: Problem, X: Floats, together: Floats) -> bool:
     def alone(i: int) -> Floats:
         return np.hstack(problem.values(X[i : i + 1]))[0]
@@ -86,8 +96,8 @@ def _depends_on_others(problem: Problem, X: Floats, together: Floats) -> bool:
 
 
 def _check_code(job: Job) -> None:
-    for group, code in zip(("algo", "problem"), job.request.codes(), strict=True):
-        if code != job.cell.code(group):
+    for group, code, planned in zip(("algo", "problem"), codes_of(job.request), job.sources, strict=True):
+        if code != planned:
             raise InputError(
                 f"the worker's source of {getattr(job.cell, group)} differs: "
                 "it was edited meanwhile, or the worker has another twoarch."

@@ -3,7 +3,7 @@
 cells/<algo>-<problem>-m<m>-<id>/cell.json      the format's version and the resolved settings
                                  seed-<n>.npz   one run
                                  front.npy      a user's reference front, if the problem has one
-commands/, failures/, removals/, same_results/  one record in each file: see history.py
+codes/, commands/, failures/, removals/, same_results/   one record in each file: see history.py
 journals/<problem>-<id>/<algo>-<id>-seed-<n>.jsonl   every evaluation of a run on an expensive problem
 scores/                                         kept by `report`; safe to delete
 """
@@ -36,7 +36,16 @@ from twoarch_cli.store.files import (
     reading,
     write_atomically,
 )
-from twoarch_cli.store.history import Command, EqualCodes, Event, FailedRun, Removal, SameResults, read_events
+from twoarch_cli.store.history import (
+    CodeRecord,
+    Command,
+    EqualCodes,
+    Event,
+    FailedRun,
+    Removal,
+    SameResults,
+    read_events,
+)
 from twoarch_cli.store.records import read_json
 from twoarch_cli.store.runs import Run, encode_run, objectives, read_run
 from twoarch_cli.textfiles.arrayfile import read_bytes, read_npy
@@ -106,6 +115,10 @@ class Store:
         names = self._newest_names(self._read([]))
         return [_renamed(command, names) for command in commands]
 
+    def code_records(self) -> list[CodeRecord]:
+        """Oldest first."""
+        return read_events(self.path, CodeRecord, [])
+
     def run(self, cell: Cell, seed: int) -> Run | None:
         """The run, if it is stored. Raises DamagedFile."""
         for variant in self.equal_codes.variants(cell):
@@ -120,12 +133,14 @@ class Store:
         existing = [file for file in files if file.is_file()]
         return max(existing, key=lambda file: file.stat().st_size, default=self._journal_file(cell, seed))
 
+    def journals(self, cell: Cell) -> list[Path]:
+        """Those of all runs on the same problem, with the same parameters and equal code."""
+        folders = {self._journal_file(variant, 0).parent for variant in self.equal_codes.variants(cell)}
+        return [file for folder in sorted(folders) for file in listing(folder) if file.suffix == ".jsonl"]
+
     def other_journals(self, cell: Cell, seed: int) -> list[Path]:
-        """Those of all other runs on the same problem, with the same parameters and equal code."""
-        folders = {self._journal_file(variant, seed).parent for variant in self.equal_codes.variants(cell)}
-        files = [file for folder in sorted(folders) for file in listing(folder) if file.suffix == ".jsonl"]
         own = self.journal(cell, seed)
-        return [file for file in files if file != own]
+        return [file for file in self.journals(cell) if file != own]
 
     def add_continued_run(self, cell: Cell, run: Run, keep: Collection[str] = ()) -> None:
         """Add a run of an expensive problem, in place of the shorter ones of which it is the continuation.
@@ -149,6 +164,9 @@ class Store:
 
     def add_command(self, command: Command) -> None:
         self._add_event(command)
+
+    def add_code_record(self, record: CodeRecord) -> None:
+        self._add_event(record)
 
     def add_cell(self, cell: Cell, front: Floats | None = None) -> None:
         """Its equals in the folder get the same description and front."""

@@ -67,7 +67,25 @@ class SameResults:
     time: float = field(default_factory=time.time)
 
 
-Event = TypeVar("Event", Command, FailedRun, Removal, SameResults)
+@dataclass(frozen=True, kw_only=True)
+class CodeRecord:
+    """What a version of a user's code was made of, at one moment. A version may have several records."""
+
+    FOLDER: ClassVar[str] = "codes"
+    KIND: ClassVar[str] = "the record of a version of code"
+
+    group: str  # "algo" or "problem"
+    name: str
+    code: str
+    values: dict[str, str]  # a digest of each function, value and file, by its name
+    doubtful: list[str] = field(default_factory=list)  # those that may change while the results stay
+    outputs: list[str] = field(default_factory=list)  # the files that the code was seen to write
+    places: list[dict[str, str]] = field(default_factory=list)  # where it is written: see identity/places.py
+    folder: str = ""  # where this folder of results lay
+    time: float = field(default_factory=time.time)
+
+
+Event = TypeVar("Event", Command, FailedRun, Removal, SameResults, CodeRecord)
 
 
 def read_events(folder: Path, kind: type[Event], skipped: list[str]) -> list[Event]:

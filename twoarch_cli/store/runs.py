@@ -3,7 +3,7 @@
 import io
 import json
 import platform
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
@@ -71,7 +71,7 @@ def encode_run(run: Run, cell_id: str) -> bytes:
         scores=run.scores,
         stopped=result.stopped,
     )
-    arrays: Mapping[str, Any] = {
+    arrays: dict[str, Any] = {
         "X": result.X,
         "F": result.F,
         "seed": result.seed,
@@ -80,6 +80,8 @@ def encode_run(run: Run, cell_id: str) -> bytes:
         "meta": json.dumps({"format": FORMAT, **asdict(meta)}, default=lambda number: number.item()),
         **{f"F_{evals}": F for evals, F in result.snapshots.items()},
     }
+    if result._early is not None:
+        arrays["early"] = result._early
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)
     return buffer.getvalue()
@@ -97,9 +99,12 @@ def read_run(path: Path, cell_ids: Collection[str], m: int | None, seed: int) ->
         if X.size and len(X) != len(F):
             raise ValueError("X and F differ in length")
         snapshots = {evals: objectives(arrays[f"F_{evals}"], m) for evals in meta.snapshots}
+        early = _matrix(arrays["early"]) if "early" in arrays else None
         evals, seconds = int(arrays["evals"].item()), float(arrays["seconds"].item())
     stopped: Any = meta.stopped if meta.stopped in get_args(Stop) else "time"  # a later release's reason
-    result = Result(X, F, seed, evals, meta.pop_size or 0, seconds, meta.invalid, snapshots, stopped)
+    result = Result(
+        X, F, seed, evals, meta.pop_size or 0, seconds, meta.invalid, snapshots, stopped, _early=early
+    )
     return Run(result, meta.versions, meta.scores)
 
 

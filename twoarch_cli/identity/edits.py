@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twoarch_cli.config.outdated import lineage
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.evaluation.journal import read_journal
+from twoarch_cli.identity.outdated import lineage
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
@@ -30,6 +30,12 @@ class Edit:
 
     def declaration(self) -> SameResults:
         return SameResults(name=self.name, older=self.older, newer=self.newer)
+
+    def reuse_note(self) -> str:
+        return (
+            f"The runs of {self.name} from its code before the last edit (code {self.older[:6]}) "
+            "are reused from now on."
+        )
 
 
 def find_edits(cells: list[Cell], store: Store, stored: list[StoredCell]) -> list[Edit]:
@@ -53,7 +59,20 @@ def find_edits(cells: list[Cell], store: Store, stored: list[StoredCell]) -> lis
     return edits
 
 
-def meant_by_same_results(edits: list[Edit], cells: list[Cell], store: Store) -> list[Edit]:
+def declare_same_results(cells: list[Cell], store: Store, option: str) -> list[Edit]:
+    """Join the code of `cells` with the version before it, in `store` but not yet in its folder.
+
+    `option` is how the user has asked for that.
+    """
+    stored = store.cells()[0]
+    edits = _meant_by_same_results(find_edits(cells, store, stored), cells, store)
+    _check_not_refuted(edits, stored, option)
+    for edit in edits:
+        store.declare(edit.declaration(), save=False)
+    return edits
+
+
+def _meant_by_same_results(edits: list[Edit], cells: list[Cell], store: Store) -> list[Edit]:
     """The flag is about the latest edit only. An earlier one may well have mended a bug."""
     fresh = [edit for edit in edits if edit.is_fresh]
     if fresh or not edits:
@@ -65,7 +84,7 @@ def meant_by_same_results(edits: list[Edit], cells: list[Cell], store: Store) ->
     return [] if any(time >= latest for time in declared) else [edit for edit in edits if edit.time == latest]
 
 
-def check_not_refuted(edits: list[Edit], stored: list[StoredCell]) -> None:
+def _check_not_refuted(edits: list[Edit], stored: list[StoredCell], option: str) -> None:
     """If the folder has one run from both versions, it shows whether their results are the same."""
     newer = {edit.older: edit.newer for edit in edits}
     by_id = {item.cell.id: item for item in stored}
@@ -78,7 +97,7 @@ def check_not_refuted(edits: list[Edit], stored: list[StoredCell]) -> None:
         for seed in old.runs.keys() & new.runs.keys():
             if _differ(old, new, seed):
                 raise InputError(
-                    f"--same-results cannot hold: seed {seed} of {cell.algo} on {cell.problem} gave "
+                    f"{option} cannot hold: seed {seed} of {cell.algo} on {cell.problem} gave "
                     "one result before the edit and another after it. Leave the option out."
                 )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from twoarch_cli.store import syntax
+from twoarch_cli.identity import syntax
 from twoarch_cli.store.revisions import built_ins
 
 SOURCE = '''\
@@ -26,7 +26,7 @@ class Empty:
 def code(tmp_path):
     def of(source, encoding="utf-8"):
         (tmp_path / "mine.py").write_bytes(source.encode(encoding))
-        return syntax.code_digest(["mine.f"], [tmp_path / "mine.py"], [tmp_path])
+        return syntax.code_digest(["mine.f"], [tmp_path / "mine.py"])
 
     return of
 

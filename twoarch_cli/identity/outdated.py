@@ -1,14 +1,15 @@
-"""Which stored cells came from code that has been replaced since. No code of the user's is read or run."""
+"""Which stored cells came from code that has been replaced since. Users' files are read, and never run."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 
+from twoarch_cli.identity.places import is_edited
 from twoarch_cli.store.cell import Cell, digest
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.revisions import built_ins, revision_of
 
-_DESCRIPTION = ("variables", "integers", "objectives", "maximize", "constraints", "equalities", "tolerance")
+DESCRIPTION = ("variables", "integers", "objectives", "maximize", "constraints", "equalities", "tolerance")
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,13 @@ class Outdated:
 def outdated_cells(stores: Iterable[Store], cells: Iterable[StoredCell]) -> dict[str, Outdated]:
     """The outdated ones among all the `cells` of these stores, by id.
 
-    A built-in is outdated if this twoarch has a later revision. A user's code is outdated unless it is
-    the version that the latest command used, or was declared to give the same results. So is an expensive
-    problem whose variables, objectives or constraints have been changed.
+    A built-in is outdated if this twoarch has a later revision. A user's code is outdated if its files have
+    been edited, or if a later command used another version that was not declared to give the same results.
+    So is an expensive problem whose variables, objectives or constraints have been changed.
     """
-    stored = list(cells)
+    stored, stores = list(cells), list(stores)
     known = stored + [removed for store in stores for removed in store.removed_cells()]
-    algos, problems = (_outdated(group, known) for group in ("algo", "problem"))
+    algos, problems = (_outdated(group, known, _edited(stores, group)) for group in ("algo", "problem"))
     problems |= _described_otherwise_since(known)
     ids = {item.cell.id for item in stored} & (algos | problems)
     return {cell: Outdated(cell in algos, cell in problems) for cell in ids}
@@ -48,7 +49,7 @@ def description_family(cell: Cell) -> str | None:
     parameters = cell.problem_params
     if not cell.description.expensive or "variables" not in parameters or "lower" in parameters:
         return None
-    return digest([cell.problem, {key: parameters[key] for key in parameters if key not in _DESCRIPTION}])
+    return digest([cell.problem, {key: parameters[key] for key in parameters if key not in DESCRIPTION}])
 
 
 def _described_otherwise_since(cells: list[StoredCell]) -> set[str]:
@@ -69,7 +70,22 @@ def _replaced(families: Iterable[list[StoredCell]], version: Callable[[Cell], st
     return replaced
 
 
-def _outdated(group: str, cells: list[StoredCell]) -> set[str]:
+def _edited(stores: list[Store], group: str) -> dict[str, bool]:
+    """For each code whose files are at hand, whether they differ from it and from all its equals."""
+    verdicts = defaultdict(list)
+    for store in stores:
+        by_code = defaultdict(list)
+        for record in store.code_records():
+            if record.group == group:
+                by_code[record.code].append(record)
+        for code, records in by_code.items():
+            passed_over = {name for record in records for name in (*record.outputs, *record.doubtful)}
+            if (verdict := is_edited(records[-1], store.path, passed_over)) is not None:
+                verdicts[store.equal_codes.of(code)[0]].append(verdict)
+    return {code: all(found) for code, found in verdicts.items()}
+
+
+def _outdated(group: str, cells: list[StoredCell], edited: dict[str, bool]) -> set[str]:
     ours = [built_in for built_in in built_ins().values() if built_in.group == group]
     names = {name for built_in in ours for name in built_in.names}
     revisions = {built_in.function: built_in.revision for built_in in ours}
@@ -86,4 +102,11 @@ def _outdated(group: str, cells: list[StoredCell]) -> set[str]:
             versions[lineage(group, cell)].append(stored)
         elif revision is None:  # the digest of a source from before the first release
             outdated.add(cell.id)
-    return outdated | _replaced(versions.values(), lambda cell: cell.code(group))
+    for family in versions.values():
+        latest = max(family, key=lambda stored: stored.time)
+        # An edit that was undone brings an older version back, if the files show that.
+        unknown = bool(edited.get(latest.cell.code(group)))
+        gone = {stored.cell.id for stored in family if edited.get(stored.cell.code(group), unknown)}
+        left = [stored for stored in family if stored.cell.id not in gone]
+        outdated |= gone | _replaced([left] if left else [], lambda cell: cell.code(group))
+    return outdated

@@ -9,8 +9,9 @@ import os
 import sys
 import sysconfig
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
@@ -19,40 +20,67 @@ from twoarch_cli.core.fingerprint import PACKAGE
 from twoarch_cli.store.cell import digest
 from twoarch_cli.store.revisions import built_ins
 
+_LIBRARY = os.path.dirname(os.__file__)
 _BY_NAME = {"make_problem": "problem", "minimize": "algo"}  # public functions that take a built-in's name
 
 
-def code_digest(names: Sequence[str], files: Iterable[Path], roots: Sequence[Path] = ()) -> str:
-    """Of `names`, such as those of functions, of `files`, and of the modules that they import from `roots`.
-
-    A file that is not Python counts byte by byte. Of twoarch itself only raised revisions count.
-    """
-    own = [file.resolve() for file in files if not file.resolve().is_relative_to(PACKAGE)]
-    found = _with_imports(own, roots)
-    if roots and any(_extends_path(tree) for tree in _trees(found)):
-        found = _with_imports(own, [*roots, *_uninstalled_paths()])
+def code_digest(names: Sequence[str], files: Collection[Path], verbatim: bool = False) -> str:
+    """Of `names`, such as those of functions, and of `files`. Of twoarch, only raised revisions count."""
     # Sorted by content, so the digest does not depend on where the files lie.
-    contents = sorted(_file_digest(file) for file in found)
-    return digest([list(names), contents, _raised_revisions(_trees(found))])
+    contents = sorted(file_digest(file, verbatim) for file in files)
+    return digest([list(names), contents, raised_revisions(files)])
 
 
-def _file_digest(file: Path) -> str:
-    if tree := _tree(file):
-        return f"{file.stem} {tree_digest(tree)}"
+def with_imports(files: Iterable[Path], roots: Sequence[Path]) -> list[Path]:
+    """`files`, and the modules that they import from `roots`. twoarch's own are left out."""
+    own = [file.resolve() for file in files if not file.resolve().is_relative_to(PACKAGE)]
+    found = _reached(own, roots)
+    if roots and any(_extends_path(tree) for tree in _trees(found)):
+        found = _reached(own, [*roots, *_uninstalled_paths()])
+    return sorted(found)
+
+
+def file_digest(file: Path, verbatim: bool = False) -> str:
+    """A file that is not Python counts byte by byte."""
+    if tree := file_tree(file):
+        return f"{file.stem} {tree_digest(tree, verbatim)}"
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def is_users_file(file: Path) -> bool:
+    """Whether code from this file is neither Python's, nor an installed library's, nor ours."""
+    installed = any(part.endswith("-packages") for part in file.parts)
+    is_python = file.name.lower().startswith("python") and file.suffix != ".py"
+    return not (installed or is_python or file.is_relative_to(_LIBRARY) or file.is_relative_to(PACKAGE))
+
+
+def module_file(module: str) -> Path | None:
+    """The file of a user's module, found without importing anything."""
+    top, *rest = module.split(".")
+    spec = PathFinder.find_spec(top)
+    for part in rest:
+        folders = spec and spec.submodule_search_locations
+        spec = PathFinder.find_spec(part, list(folders or ()))
+    return Path(spec.origin) if spec and spec.origin and is_users_file(Path(spec.origin)) else None
+
+
+def module_files(module: str, file: Path) -> list[Path]:
+    """A module's file, and those that it imports from beside it."""
+    depth = module.count(".") + (file.stem == "__init__")
+    return with_imports([file], file.parents[depth : depth + 1])
+
+
 def _trees(files: Iterable[Path]) -> list[ast.Module]:
-    return [tree for file in files if (tree := _tree(file))]
+    return [tree for file in files if (tree := file_tree(file))]
 
 
-def _tree(file: Path) -> ast.Module | None:
-    return _parsed(file.read_bytes()) if file.suffix.lower() in (".py", ".pyw") else None
+def file_tree(file: Path) -> ast.Module | None:
+    return parsed(file.read_bytes()) if file.suffix.lower() in (".py", ".pyw") else None
 
 
 @lru_cache(maxsize=1024)
-def _parsed(source: bytes) -> ast.Module | None:
+def parsed(source: bytes | str) -> ast.Module | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # importing the file will give them
@@ -62,8 +90,11 @@ def _parsed(source: bytes) -> ast.Module | None:
 
 
 @lru_cache(maxsize=1024)
-def tree_digest(tree: ast.AST) -> str:
-    """`ast.dump` differs between versions of Python. This leaves out empty fields, which new ones add."""
+def tree_digest(tree: ast.AST, verbatim: bool = False) -> str:
+    """`ast.dump` differs between versions of Python. This leaves out empty fields, which new ones add.
+
+    `verbatim` keeps the field that Python 3.15 gives every import, as release 0ec25f8 did.
+    """
     hashed = hashlib.sha256()
     waiting: list[Any] = [tree]  # no recursion: a generated formula can be thousands of terms deep
     while waiting:
@@ -71,7 +102,7 @@ def tree_digest(tree: ast.AST) -> str:
         if isinstance(item, ast.Constant):
             token = hex(item.value) if type(item.value) is int else ascii(item.value)
         elif isinstance(item, ast.AST):
-            fields = _fields(item)
+            fields = _fields(item, verbatim)
             token = f"{type(item).__name__}({','.join(fields)})"
             waiting += fields.values()
         elif isinstance(item, list):
@@ -83,13 +114,15 @@ def tree_digest(tree: ast.AST) -> str:
     return hashed.hexdigest()
 
 
-def _fields(node: ast.AST) -> dict[str, Any]:
+def _fields(node: ast.AST, verbatim: bool) -> dict[str, Any]:
     fields = {}
     for name, value in sorted(ast.iter_fields(node), key=lambda field: field[0]):
         if isinstance(node, ast.JoinedStr):
             value = _joined_text(value)
         elif isinstance(value, list):
             value = [item for item in value if not _does_nothing(item)]
+        elif name == "is_lazy" and not (value or verbatim):
+            continue
         if value is not None and value != []:
             fields[name] = value
     return fields
@@ -111,7 +144,7 @@ def _joined_text(parts: list[ast.expr]) -> list[Any]:
     return joined
 
 
-def _with_imports(files: Iterable[Path], roots: Sequence[Path]) -> set[Path]:
+def _reached(files: Iterable[Path], roots: Sequence[Path]) -> set[Path]:
     seen: set[Path] = set()
     waiting = list(files)
     while waiting:
@@ -123,7 +156,7 @@ def _with_imports(files: Iterable[Path], roots: Sequence[Path]) -> set[Path]:
 
 
 def _imported_files(file: Path, roots: Sequence[Path]) -> list[Path]:
-    tree = _tree(file)
+    tree = file_tree(file)
     candidates = []
     for level, parts in _imports(tree) if tree else ():
         if not level and parts[0] == PACKAGE.name:
@@ -163,10 +196,11 @@ def _uninstalled_paths() -> list[Path]:
     return [path for path in paths if path not in given | installed]
 
 
-def _raised_revisions(trees: list[ast.Module]) -> dict[str, int]:
+def raised_revisions(files: Iterable[Path]) -> dict[str, int]:
     """Of the built-ins that the code may call: those that it names, in a word or in text."""
     raised = [built_in for built_in in built_ins().values() if built_in.revision > 1]
-    words = {word for tree in trees for word in _identifiers(tree)} if raised else set()
+    trees = _trees(files) if raised else []
+    words = {word for tree in trees for word in _identifiers(tree)}
     if PACKAGE.name not in words:
         return {}
     nodes = [node for tree in trees for node in ast.walk(tree)]

@@ -1,0 +1,109 @@
+"""Where a user's code is written, so that a reader of results can tell an edit without running anything."""
+
+import ast
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+
+from twoarch_cli.core.errors import InputError
+from twoarch_cli.identity.syntax import file_digest, file_tree, tree_digest
+from twoarch_cli.store.cell import digest
+from twoarch_cli.store.history import CodeRecord
+from twoarch_cli.textfiles.decoding import decode_file
+
+KEYS = "keys "  # begins the part of a YAML file, before the names of the keys that count
+
+
+class Place(NamedTuple):
+    path: str
+    part: str  # empty for the whole file; else "def NAME", "class NAME", "lambda", "NAME =" or some keys
+    digest: str
+    name: str = ""  # of a whole file, among the values of its record
+
+
+def places_of(file: Path, part: str) -> list[Place]:
+    """That part of the file as it is now, if it has one."""
+    return [Place(str(file.absolute()), part, found) for found in _digests(file, part)]
+
+
+def content_of(file: Path) -> str | None:
+    """A short digest of a whole file, or None if it is absent or cannot be read."""
+    with suppress(OSError, ValueError):
+        if file.is_file():
+            return digest(file_digest(file))
+    return None
+
+
+def is_edited(record: CodeRecord, folder: Path, passed_over: set[str]) -> bool | None:
+    """Whether the files differ from the record in `folder`. None if they have gone or moved."""
+    verdicts = []
+    for written in record.places:
+        place = Place(*(written.get(key, "") for key in Place._fields))
+        if place.name not in passed_over and (found := _digests(_now_at(place, record, folder), place.part)):
+            verdicts.append(place.digest not in found)
+    return any(verdicts) if verdicts else None
+
+
+def _now_at(place: Place, record: CodeRecord, folder: Path) -> Path:
+    """If the results were copied together with the code, they belong to the copy."""
+    with suppress(ValueError, OSError):
+        beside = Path(os.path.normpath(folder.resolve() / os.path.relpath(place.path, record.folder)))
+        if beside.is_file():
+            return beside
+    return Path(place.path)
+
+
+def _digests(file: Path, part: str) -> list[str]:
+    if not part:
+        return [found] if (found := content_of(file)) else []
+    with suppress(OSError, ValueError):
+        if file.is_file() and part.startswith(KEYS):
+            return _of_keys(file, part.split()[1:])
+        if file.is_file() and (tree := file_tree(file)):
+            return _definitions(tree).get(part, [])
+    return []
+
+
+def _of_keys(file: Path, keys: list[str]) -> list[str]:
+    with suppress(InputError, yaml.YAMLError, RecursionError):
+        if isinstance(content := yaml.load(decode_file(file).text, yaml.BaseLoader), dict):
+            return [digest([content.get(key) for key in keys])]
+    return []
+
+
+def part_of(node: ast.AST) -> str:
+    if isinstance(node, ast.Lambda):
+        return "lambda"
+    return f"{'class' if isinstance(node, ast.ClassDef) else 'def'} {getattr(node, 'name', '')}"
+
+
+def node_digest(node: ast.AST) -> str:
+    return digest(tree_digest(node))
+
+
+@lru_cache(maxsize=64)
+def _definitions(module: ast.Module) -> dict[str, list[str]]:
+    found, assigned = defaultdict(list), defaultdict(list)
+    for node in ast.walk(module):
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda | ast.ClassDef):
+            found[part_of(node)].append(node_digest(node))
+    for statement in _assignments(module):
+        for target in getattr(statement, "targets", None) or [getattr(statement, "target", statement)]:
+            for name in {node.id for node in ast.walk(target) if isinstance(node, ast.Name)}:
+                assigned[f"{name} ="].append(tree_digest(statement))
+    return dict(found) | {part: [digest(statements)] for part, statements in assigned.items()}
+
+
+def _assignments(node: ast.AST) -> Iterator[ast.AST]:
+    """Those outside any function or class."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.Assign | ast.AnnAssign | ast.AugAssign):
+            yield child
+        elif not isinstance(child, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef | ast.expr):
+            yield from _assignments(child)

@@ -1,0 +1,76 @@
+"""Identify a program by the words of its command, and by the files that they name."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from twoarch_cli.identity.state import CodeState
+from twoarch_cli.identity.syntax import code_digest, raised_revisions, with_imports
+from twoarch_cli.store.cell import digest
+
+_INTERPRETER = re.compile(r"(python|pypy|py)[0-9.]*w?(\.exe)?", re.IGNORECASE)
+_OUTPUT_OPTION = re.compile(r"-o|--?([\w-]+[-_])?(?i:(log|out|output)([-_]?(file|path))?)")
+# What the stored digest leaves out. It takes in too much, such as --layout, but ids depend on it.
+_UNCOUNTED_OPTION = re.compile(r"-o|--?[\w-]*(log|out|output)(-?file)?", re.IGNORECASE)
+_UNCOUNTED_ENDINGS = (".log", ".out")
+_PROGRAM_STARTS = (b"#!", b"\x7fELF", b"MZ")
+
+
+def command_digest(names: Sequence[str], words: Sequence[str], folder: Path, verbatim: bool = False) -> str:
+    """Of `names`, and of most files that the `words` of a command name when it starts in `folder`."""
+    return code_digest(names, _counted(words, folder), verbatim)
+
+
+def add_command(state: CodeState, names: Sequence[str], words: Sequence[str], folder: Path) -> list[str]:
+    """Add every file of the command. Gives the names of the inputs that `command_digest` leaves out."""
+    settings = [f"--{word}" for word in words if "=" in word and word[0] != "-"]  # as in mesh=fine.txt
+    named = list(_named([*words, *settings], folder))
+    files = _with_imports([file for _, file in named], folder)
+    known = state.values.get("the command")
+    state.values["the command"] = digest([known, list(names), raised_revisions(files)])
+    for option, file in named:
+        name = state.add_file(file)
+        if (_OUTPUT_OPTION.fullmatch(option) or file.suffix.lower() == ".log") and not _is_program(file):
+            state.doubtful.add(name)
+    state.add_files(files)
+    uncounted = set(files) - set(_counted(words, folder))
+    inputs = state.values.keys() - state.doubtful
+    return [name for name, file in state.files.items() if file in uncounted and name in inputs]
+
+
+def _counted(words: Sequence[str], folder: Path) -> list[Path]:
+    files = [
+        file
+        for option, file in _named(words, folder)
+        if not (_UNCOUNTED_OPTION.fullmatch(option) or file.name.lower().endswith(_UNCOUNTED_ENDINGS))
+    ]
+    return _with_imports(files, folder)
+
+
+def _with_imports(named: list[Path], folder: Path) -> list[Path]:
+    files = [file for file in named if os.path.isfile(file)]
+    scripts = [file for file in files if file.suffix == ".py"]
+    return with_imports(files, list(dict.fromkeys([folder, *(script.parent for script in scripts)])))
+
+
+def _named(words: Sequence[str], folder: Path) -> Iterator[tuple[str, Path]]:
+    """Each word as a file, which need not exist, with the option before it. Python itself is left out."""
+    for before, word in zip(["", *words], words, strict=False):
+        option, _, name = word.rpartition("=") if word.startswith("-") else (before, "", word)
+        if _INTERPRETER.fullmatch(os.path.basename(name)):
+            continue
+        candidates = [name]
+        if option == "-m":  # python -m package.module
+            module = name.replace(".", "/")
+            candidates += [f"{module}.py", f"{module}/__main__.py", f"{module}/__init__.py"]
+        yield from ((option, folder / candidate) for candidate in candidates)
+
+
+def _is_program(file: Path) -> bool:
+    with suppress(OSError, ValueError):
+        if file.is_file():
+            with file.open("rb") as stream:
+                return file.suffix == ".py" or stream.read(4).startswith(_PROGRAM_STARTS)
+    return False

@@ -1,0 +1,68 @@
+"""What an algorithm or a problem of the user's is made of at this moment."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from twoarch_cli.identity.places import Place, content_of
+from twoarch_cli.store.cell import digest
+
+
+@dataclass(eq=False)
+class CodeState:
+    """Functions, values and files go by the names that the user knows them by."""
+
+    code: str = ""  # what a new folder stores for it; if empty, the digest of the values
+    values: dict[str, str] = field(default_factory=dict)  # a digest of each
+    doubtful: set[str] = field(default_factory=set)  # these may change while the results stay the same
+    unseen: list[str] = field(default_factory=list)  # these cannot be looked into
+    places: list[Place] = field(default_factory=list)
+    files: dict[str, Path] = field(default_factory=dict)  # an evaluation may read these; some may be absent
+    contents: dict[str, str | None] = field(default_factory=dict)  # a digest of each of those
+    outputs: set[str] = field(default_factory=set)  # the files that the code was seen to write
+    is_complete: bool = False  # if not, a name may come and go, as that of a module which is imported late
+    is_stated: bool = False  # by a `version`
+    # The codes that release 0ec25f8 would have stored, each with the names that it did not cover.
+    earlier_codes: Callable[[], dict[str, list[str]]] = dict
+
+    @property
+    def first_code(self) -> str:
+        return self.code or digest({name: self.values[name] for name in self.values.keys() - self.doubtful})
+
+    def watch_file(self, file: Path) -> str:
+        """Gives its name."""
+        file = file.resolve()
+        name, count = f"the file {file.name}", 1
+        while self.files.setdefault(name, file) != file:
+            count += 1
+            name = f"the file {file.name} ({count})"
+        if name not in self.contents:
+            self.contents[name] = filled_content(file)
+        return name
+
+    def add_file(self, file: Path) -> str:
+        """Let it count among the values too."""
+        name = self.watch_file(file)
+        if content := self.contents[name]:
+            self.values[name] = content
+            self.places.append(Place(str(self.files[name]), "", content, name))
+        return name
+
+    def add_files(self, files: Iterable[Path]) -> None:
+        for file in files:
+            self.add_file(file)
+
+
+def filled_content(file: Path) -> str | None:
+    """An empty file counts as absent."""
+    content = content_of(file)
+    return content if content and (file.suffix == ".py" or file.stat().st_size) else None
+
+
+def version_code(name: str, version: str) -> str:
+    """With the problem's name, since --same-results joins codes for a whole folder."""
+    return digest(["version", name, version])
+
+
+def stated(name: str, version: str) -> CodeState:
+    return CodeState(version_code(name, version), {"the version": digest(version)}, is_stated=True)
