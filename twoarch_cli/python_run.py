@@ -11,7 +11,6 @@ from twoarch_cli.core.calls import name_of
 from twoarch_cli.core.problem import Front, Problem
 from twoarch_cli.core.result import Result
 from twoarch_cli.driver.setup import RunSetup
-from twoarch_cli.evaluation.program import Program
 from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.evaluation.workers import runs_apart
 from twoarch_cli.identity.behaviour import Verdict, check_cheap, check_expensive, refusal, stored_rows
@@ -100,7 +99,6 @@ class StoredRun:
             live = self._live[group] = LiveCode(roots)
             state = live.state
             state.earlier_codes = partial(live.earlier_codes, roots[0] if group == "algo" else roots)
-            state.is_complete = isinstance(roots[0], Program)
             if group == "problem" and problem.expensive and runs_apart(problem, self._resources):
                 for note in live.as_in_workers():
                     self._say(note)

@@ -18,8 +18,8 @@ import json, os, sys
 x = json.loads(input())["x"]
 with open("../paid.txt", "a") as paid:
     paid.write(".")
-if os.path.exists("../meanwhile.py"):
-    exec(open("../meanwhile.py").read(), {"number": os.path.getsize("../paid.txt")})
+if os.path.exists(meanwhile := os.path.join("..", "mean" + "while.py")):
+    exec(open(meanwhile).read(), {"number": os.path.getsize("../paid.txt")})
 K = 1
 print(json.dumps({"a": K * float(open("data.txt").read()) * x, "b": -x}))
 """
@@ -106,6 +106,7 @@ def factors(folder="o"):
         (["sim.py", "--layout", "data.txt"], "data.txt"),
         (["sim.py", "--catalog=data.txt"], "data.txt"),
         (["sim.py", "mesh=data.txt"], "data.txt"),
+        (["sim.py"], "data.txt"),  # which only the script names
         (["a.out"], "a.out"),
         (["-O", "sim.py"], "sim.py"),
     ],
@@ -119,6 +120,18 @@ def test_an_input_is_not_taken_for_an_output(run, words, file):
     messages = run()
     assert "1 run made, 0 reused" in messages and f"the file {file} has changed" in messages
     assert factors() == [[1], [100]] and paid() == 8
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no sh")
+def test_the_files_that_a_shell_script_names_count(run):
+    write("start.sh", f"# It does not read model.py.\n'{sys.executable}' -S sim.py 2> errors.txt\n")
+    write("problem/p.yaml", f"command: [sh, start.sh]\n{DESCRIPTION}")
+    run()
+    for name in ("errors.txt", "model.py"):
+        write(name, "other")
+    assert "0 runs made, 1 reused" in run() and paid() == 4
+    write("data.txt", "2")
+    assert "the file data.txt has changed" in run() and factors() == [[1], [2]]
 
 
 def test_an_input_that_looks_like_an_output_is_checked_with_one_evaluation(run):

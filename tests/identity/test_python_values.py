@@ -94,7 +94,7 @@ def test_the_identity_is_the_same_in_every_version_of_python():
     with_source = [
         form for name, form in PLAIN.items() if name not in ("exec", "ufunc", "polynomial", "single dispatch")
     ]
-    codes = [Reach([loaded(source(form, 2))["simulate"]]).state.first_code for form in with_source]
+    codes = [Reach([loaded(source(form, 2))["simulate"]]).state.digest for form in with_source]
     assert digest(codes) == "fdaa376eb6da"
 
 
@@ -268,12 +268,12 @@ def test_a_notebook_has_the_identity_of_its_source():
         "import sys\nfrom IPython.core.interactiveshell import InteractiveShell\n"
         "shell = InteractiveShell()\nshell.run_cell(sys.argv[1])\n"
         "from twoarch_cli.identity.reach import Reach\n"
-        "print(Reach([shell.user_ns['simulate']]).state.first_code)"
+        "print(Reach([shell.user_ns['simulate']]).state.digest)"
     )
     cell = source(("helper = lambda: np.sqrt(4)", "helper() * math.exp(0)"), 0)
     environment = os.environ | {"IPYTHONDIR": os.getcwd()}
     printed = subprocess.check_output([sys.executable, "-c", script, cell], env=environment, text=True)
-    assert printed.split()[-1] == Reach([loaded(cell)["simulate"]]).state.first_code
+    assert printed.split()[-1] == Reach([loaded(cell)["simulate"]]).state.digest
 
 
 def test_a_program_counts_by_its_code_and_its_inputs_but_not_by_its_log():

@@ -47,8 +47,8 @@ def state_of(group: str, request: CellRequest, state: CodeState, uncounted: list
     if not component.target:
         names, words = _words(component)
         uncounted = add_command(state, names, words, Path(programs.ConfigFolder()))
-        state.is_complete = True
-        state.code = "" if uncounted else state.code
+        if state.essential.intersection(uncounted):  # so that two folders tell two inputs apart
+            state.code = ""
     codes = _code(component, functions), _verbatim_code(component, functions)
     state.earlier_codes = lambda: dict.fromkeys(codes, uncounted)
     return state

@@ -72,7 +72,7 @@ def _replaced(families: Iterable[list[StoredCell]], version: Callable[[Cell], st
 
 def _edited(stores: list[Store], group: str) -> dict[str, bool]:
     """For each code whose files are at hand, whether they differ from it and from all its equals."""
-    verdicts = defaultdict(list)
+    verdicts: dict[str, bool] = {}
     for store in stores:
         by_code = defaultdict(list)
         for record in store.code_records():
@@ -81,8 +81,9 @@ def _edited(stores: list[Store], group: str) -> dict[str, bool]:
         for code, records in by_code.items():
             passed_over = {name for record in records for name in (*record.outputs, *record.doubtful)}
             if (verdict := is_edited(records[-1], store.path, passed_over)) is not None:
-                verdicts[store.equal_codes.of(code)[0]].append(verdict)
-    return {code: all(found) for code, found in verdicts.items()}
+                verdicts[code] = verdict or verdicts.get(code, False)
+    equals = {code: store.equal_codes.of(code) for store in stores for code in verdicts}
+    return {codes[0]: all(verdicts.get(code, True) for code in codes) for codes in equals.values()}
 
 
 def _outdated(group: str, cells: list[StoredCell], edited: dict[str, bool]) -> set[str]:

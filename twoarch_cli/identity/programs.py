@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from twoarch_cli.identity.mentions import add_mentioned_in
 from twoarch_cli.identity.state import CodeState
 from twoarch_cli.identity.syntax import code_digest, raised_revisions, with_imports
 from twoarch_cli.store.cell import digest
@@ -24,20 +25,24 @@ def command_digest(names: Sequence[str], words: Sequence[str], folder: Path, ver
 
 
 def add_command(state: CodeState, names: Sequence[str], words: Sequence[str], folder: Path) -> list[str]:
-    """Add every file of the command. Gives the names of the inputs that `command_digest` leaves out."""
+    """Add the files of the command, and those that its scripts name.
+
+    Gives the names of the inputs that `command_digest` leaves out.
+    """
     settings = [f"--{word}" for word in words if "=" in word and word[0] != "-"]  # as in mesh=fine.txt
     named = list(_named([*words, *settings], folder))
     files = _with_imports([file for _, file in named], folder)
     known = state.values.get("the command")
     state.values["the command"] = digest([known, list(names), raised_revisions(files)])
     for option, file in named:
-        name = state.add_file(file)
+        state.essential.add(name := state.add_file(file))
         if (_OUTPUT_OPTION.fullmatch(option) or file.suffix.lower() == ".log") and not _is_program(file):
             state.doubtful.add(name)
     state.add_files(files)
-    uncounted = set(files) - set(_counted(words, folder))
-    inputs = state.values.keys() - state.doubtful
-    return [name for name, file in state.files.items() if file in uncounted and name in inputs]
+    counted = _counted(words, folder)
+    uncounted = [state.add_file(file) for file in files if file not in counted]
+    uncounted += add_mentioned_in(state, files, folder)
+    return [name for name in uncounted if name in state.values and name not in state.doubtful]
 
 
 def _counted(words: Sequence[str], folder: Path) -> list[Path]:

@@ -4,25 +4,34 @@ Their own file will not do: a script also holds the call of `minimize`, and a no
 """
 
 import ast
-import ctypes
+import dis
 import hashlib
-import inspect
 import os
 import random
 import sys
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cached_property, partial
 from importlib.util import resolve_name
 from numbers import Number
 from pathlib import Path, PurePath
-from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, MethodType, ModuleType, NoneType
-from typing import Any, NamedTuple
+from types import FunctionType, MethodType, ModuleType, NoneType
+from typing import Any
 
 import numpy as np
 
 from twoarch_cli.evaluation.program import Program
+from twoarch_cli.identity.access import (
+    Named,
+    attribute_of,
+    bound_call,
+    closure_of,
+    item_of,
+    library_setting,
+    prefix_of,
+    wrapped_by,
+)
+from twoarch_cli.identity.mentions import add_mentioned
 from twoarch_cli.identity.places import Place, node_digest, part_of, places_of
 from twoarch_cli.identity.programs import add_command
 from twoarch_cli.identity.source import Definition, bytecode, definition_of, instructions
@@ -33,20 +42,14 @@ from twoarch_cli.identity.values import (
     class_parts,
     is_handle,
     is_users,
-    library_name,
     library_parts,
     own_parts,
     plain,
 )
+from twoarch_cli.store.cell import digest
 
-_MOST_TEXTS, _MOST_FOLDERS = 2000, 20  # that are tried as names of files, and as their folders
+_MOST_TEXTS = 2000  # that are tried as the names of files
 _BY_COMPUTED_NAME = {"eval", "exec", "globals", "import_module", "__import__"}
-
-
-class Named(NamedTuple):
-    name: str
-    value: Any
-    is_inner: bool = False  # a part of a library's object, which goes by the name of that
 
 
 class Reach:
@@ -59,6 +62,7 @@ class Reach:
         self.uncounted: list[str] = []  # the names that release 0ec25f8 never looked at
         self._hashes: dict[str, Any] = defaultdict(hashlib.sha256)
         self._met: dict[Any, Any] = {}  # it holds each object, so that no id is used twice
+        self._homes: dict[str, tuple[dict[str, Any], str]] = {}  # each global's module, and its name there
         self._waiting: deque[tuple[FunctionType, dict[str, Named]]] = deque()
         self._texts = dict.fromkeys(texts)
         self._written: set[str] = set()
@@ -71,14 +75,15 @@ class Reach:
             self._read(Named(name, root), is_called=True)
             self._follow_functions()
         self.state.values |= {name: hashed.hexdigest()[:12] for name, hashed in self._hashes.items()}
-        self._add_what_texts_name()
+        self._add_environment()
+        self.uncounted += add_mentioned(self.state, self._texts, self._written, self._folders)
 
     def _note(self, name: str, text: str) -> None:
         self._hashes[name].update(f"{text}\n".encode(errors="backslashreplace"))
 
     def _read(self, named: Named, is_called: bool = False, passed: Mapping[int | str, Named] = {}) -> None:
         """All of a value. Or if it is a function of the user's, all that it reads, given what is `passed`."""
-        function, bound = _bound(named, passed, is_called)
+        function, bound = bound_call(named, passed, is_called)
         if function is None:
             for item in (named, *passed.values()):
                 if self._is_new((item.name, id(item.value)), item):
@@ -129,12 +134,12 @@ class Reach:
         if isinstance(value, type):
             self._note(name, value.__name__)
             home = vars(sys.modules[value.__module__]) if value.__module__ in sys.modules else {}
-            self._add_places(home, f"class {value.__name__}")
-            return [Named(_prefix(home) + value.__name__ + end, part) for end, part in class_parts(value)]
+            self._add_place(home, f"class {value.__name__}")
+            return [Named(prefix_of(home) + value.__name__ + end, part) for end, part in class_parts(value)]
         if isinstance(value, set | frozenset):  # its order differs from one process to the next
-            ordered = sorted(value, key=lambda item: plain(item) or Reach([item]).state.first_code)
+            ordered = sorted(value, key=lambda item: plain(item) or Reach([item]).state.digest)
             return [Named(name, ordered, is_inner)]
-        if (wrapped := _wrapped(value)) is not None:
+        if (wrapped := wrapped_by(value)) is not None:
             return [Named(name, wrapped, is_inner)]
         if (parts := own_parts(value)) is not None:
             return [Named(name if is_inner else name + end, part, is_inner) for end, part in parts]
@@ -161,12 +166,20 @@ class Reach:
         node = definition_of(code)
         steps = list(instructions(code))
         if self._is_new(("code", id(code)), code):
-            self._add_code(function, node, {step.argval for step in steps if isinstance(step.argval, str)})
+            self._add_code(function, node)
         outer = sorted({step.argval for step in steps if step.opname.endswith(("_GLOBAL", "LOAD_NAME"))})
         scope = {name: self._global(home, name) for name in outer if name in home and name != "__file__"}
-        scope |= {name: Named(name, value) for name, value in _closure(function).items()}
-        scope |= bound | (self._imported(node, home) if node else {})
-        uses = uses_in(node) if node else [Use(name, (), "read") for name in scope]
+        scope |= {name: Named(name, value) for name, value in closure_of(function).items()}
+        scope |= bound
+        if node:
+            scope |= self._imported(node, home)
+            uses = uses_in(node)
+        else:
+            self._add_files_of(step.argval for step in steps if step.opname == "IMPORT_NAME")
+            texts = [
+                step.argval for step in steps if step.opname == "LOAD_CONST" and type(step.argval) is str
+            ]
+            uses = [Use(name, (), "read") for name in scope] + [Use(text, None, "read") for text in texts]
         if "__class__" in code.co_freevars:  # super() passes on the first argument
             uses.append(Use(code.co_varnames[0], (), "read"))
         own = {use[:2] for use in uses if use.role == "added to"}
@@ -174,57 +187,62 @@ class Reach:
         for use in uses:
             self._use(use, scope, own)
 
-    def _add_code(self, function: FunctionType, node: Definition | None, words: set[str]) -> None:
+    def _add_code(self, function: FunctionType, node: Definition | None) -> None:
         code, home = function.__code__, function.__globals__
-        name = f"the code of {_prefix(home)}{code.co_qualname.rpartition('<locals>.')[2]}"
-        self._note(name, node_digest(node) if node else repr(bytecode(code)))
-        self._add_places(home, "")
-        if os.path.isfile(code.co_filename):
-            file = Path(code.co_filename).resolve()
-            self._folders.append(file.parent)
-            if node:
-                self.state.places.append(Place(str(file), part_of(node), node_digest(node)))
+        name = prefix_of(home) + code.co_qualname.rpartition("<locals>.")[2]
+        file = Path(code.co_filename).resolve() if os.path.isfile(code.co_filename) else None
+        if node or file:
+            self._note(f"the code of {name}", node_digest(node) if node else repr(bytecode(code)))
+        else:  # under another Python this name is absent, which raises a doubt and no more
+            self._note(f"the bytecode of {name} in Python 3.{sys.version_info.minor}", repr(bytecode(code)))
+        self._folders += [file.parent] if file else []
+        self.state.places += [Place(str(file), part_of(node), node_digest(node))] if node and file else []
+        self._add_module(home)
+        words = {step.argval for step in instructions(code) if step.opcode in dis.hasname}
         self._reads_environment |= bool(words & {"environ", "getenv"})
-        self.state.unseen += [
-            f"what {code.co_name} finds by {word}" for word in sorted(words & _BY_COMPUTED_NAME)
-        ]
+        for word in sorted(words & _BY_COMPUTED_NAME):
+            self.state.unseen.append(f"what {code.co_name} finds with {word}")
 
-    def _add_places(self, home: dict[str, Any], part: str) -> None:
+    def _add_module(self, home: dict[str, Any]) -> None:
+        if prefix_of(home) and isinstance(file := home.get("__file__"), str):
+            self.modules[home["__name__"]] = Path(file)
+
+    def _add_place(self, home: dict[str, Any], part: str) -> None:
+        self._add_module(home)
         if isinstance(file := home.get("__file__"), str):
-            found = places_of(Path(file).resolve(), part) if part else []
+            found = places_of(Path(file).resolve(), part)
             self.state.places += found if len(found) == 1 else []
-            if _prefix(home):
-                self.modules[home["__name__"]] = Path(file)
 
     def _global(self, home: dict[str, Any], name: str) -> Named:
-        named = Named(_prefix(home) + name, home[name])
-        self._met.setdefault(("home", named.name), (home, name))
+        named = Named(prefix_of(home) + name, home[name])
+        self._homes[named.name] = home, name
         return named
 
     def _imported(self, node: Definition, home: dict[str, Any]) -> dict[str, Named]:
         """A module that the function imports counts by its file, and once it is loaded, by its values too."""
         scope = {}
         for statement in ast.walk(node):
-            for alias in statement.names if isinstance(statement, ast.Import | ast.ImportFrom) else ():
-                if isinstance(statement, ast.ImportFrom):
-                    module = "." * statement.level + (statement.module or "")
-                    with suppress(ImportError):
-                        module = resolve_name(module, home.get("__package__"))
-                    wanted = [module, f"{module}.{alias.name}"]
-                else:
-                    module, wanted = (
-                        alias.name if alias.asname else alias.name.partition(".")[0],
-                        [alias.name],
-                    )
-                for name in wanted:
-                    if name[0] != "." and (file := module_file(name)):
-                        self.state.add_files(module_files(name, file))
-                if is_users(loaded := sys.modules.get(module)):
-                    if isinstance(statement, ast.Import):
+            if isinstance(statement, ast.Import):
+                self._add_files_of(alias.name for alias in statement.names)
+                for alias in statement.names:
+                    module = alias.name if alias.asname else alias.name.partition(".")[0]
+                    if is_users(loaded := sys.modules.get(module)):
                         scope[alias.asname or module] = Named(module, loaded)
-                    elif alias.name in vars(loaded):
-                        scope[alias.asname or alias.name] = self._global(vars(loaded), alias.name)
+            elif isinstance(statement, ast.ImportFrom):
+                module = "." * statement.level + (statement.module or "")
+                with suppress(ImportError):
+                    module = resolve_name(module, home.get("__package__"))
+                self._add_files_of([module, *(f"{module}.{alias.name}" for alias in statement.names)])
+                names = vars(loaded) if is_users(loaded := sys.modules.get(module)) else {}
+                for alias in statement.names:
+                    if alias.name in names:
+                        scope[alias.asname or alias.name] = self._global(names, alias.name)
         return scope
+
+    def _add_files_of(self, modules: Iterable[str]) -> None:
+        for module in modules:
+            if all(module.split(".")) and (file := module_file(module)):
+                self.state.add_files(module_files(module, file))
 
     def _use(self, use: Use, scope: dict[str, Named], own: set[Any]) -> None:
         """`own` are the counts and logs of this function."""
@@ -262,8 +280,8 @@ class Reach:
         is_shown = use.role in ("printed", "written") or (use.role == "logged" and use[:2] in own)
         if is_shown and not callable(found.value):
             return None
-        if origin := self._met.get(("home", scope[use.root].name)):
-            self._add_places(origin[0], f"{origin[1]} =")
+        if origin := self._homes.get(scope[use.root].name):
+            self._add_place(origin[0], f"{origin[1]} =")
         return found
 
     def _resolved(self, named: Named, steps: tuple[Step, ...]) -> Named | None:
@@ -279,12 +297,12 @@ class Reach:
             if isinstance(value, ModuleType) and not is_item:
                 if not is_users(value):
                     self._read(named)
-                    return _library_setting(value, steps[i:])
+                    return library_setting(value, steps[i:])
                 if key not in vars(value):
                     return None
                 named = self._global(vars(value), key)
-                self._add_places(vars(value), f"{key} =")
-            elif found := _item(named, key) if is_item else _attribute(named, key):
+                self._add_place(vars(value), f"{key} =")
+            elif found := item_of(named, key) if is_item else attribute_of(named, key):
                 named = found
                 if isinstance(named.value, MethodType):
                     break
@@ -292,141 +310,11 @@ class Reach:
                 break
         return named
 
-    def _add_what_texts_name(self) -> None:
-        state = self.state
-        texts = [
-            text
-            for text in self._texts
-            if 0 < len(text) < 260 and "\0" not in text and text != sys.executable
-        ]
-        if self._reads_environment:
-            for text in filter(os.environ.__contains__, texts):
+    def _add_environment(self) -> None:
+        """Only the variables that a text names. Some, such as a job's number, change no result."""
+        for text in self._texts if self._reads_environment else ():
+            if text.isidentifier() and text in os.environ:
                 name = f"the environment variable {text}"
-                state.values[name] = hashlib.sha256(os.fsencode(os.environ[text])).hexdigest()[:12]
-                state.doubtful.add(name)
+                self.state.values[name] = digest(os.environ[text])
+                self.state.doubtful.add(name)
                 self.uncounted.append(name)
-        folders = [*self._folders, *(Path(text) for text in texts if os.path.isdir(text))]
-        scripts = {Path(place.path) for place in state.places if place.part}
-        for text in texts:
-            for folder in list(dict.fromkeys(folders))[: _MOST_FOLDERS if "." in text else 1]:
-                if os.path.isfile(folder / text) and (file := (folder / text).resolve()) not in scripts:
-                    self.uncounted.append(name := state.add_file(file))
-                    state.add_files(module_files(file.stem, file) if file.suffix == ".py" else [])
-                    if text in self._written or file.suffix == ".log":
-                        state.doubtful.add(name)
-
-
-def _prefix(home: dict[str, Any]) -> str:
-    """What the names of a module begin with. Those of a script or notebook need nothing."""
-    name = home.get("__name__")
-    is_module = name != "__main__" and getattr(sys.modules.get(str(name)), "__spec__", None) is not None
-    return f"{name}." if is_module else ""
-
-
-def _closure(function: FunctionType) -> dict[str, Any]:
-    values = {}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        with suppress(ValueError):  # not assigned yet
-            values[name] = cell.cell_contents
-    return values
-
-
-def _wrapped(value: Any) -> list[Any] | None:
-    """What a library's wrapper calls, and with which arguments."""
-    if isinstance(value, partial):
-        return [value.func, value.args, value.keywords]
-    if isinstance(value, MethodType | classmethod | staticmethod):
-        return [value.__func__, getattr(value, "__self__", None)]
-    if isinstance(value, property | cached_property | np.vectorize):
-        return [getattr(value, key) for key in ("fget", "func", "pyfunc") if hasattr(value, key)]
-    if isinstance(value, BuiltinFunctionType):  # a method such as dict.get
-        return [value.__name__, value.__self__]
-    if is_users(type(value)):
-        return None
-    inner = inspect.getattr_static(value, "__wrapped__", None)  # as numba and functools.cache leave it
-    if isinstance(value, FunctionType):
-        is_librarys = isinstance(inner, FunctionType) and not is_users(inspect.unwrap(inner))
-        return [library_name(value), *([] if is_librarys else [inner, *_closure(value).values()])]
-    return [inner] if isinstance(inner, FunctionType) else None
-
-
-def _bound(
-    named: Named, passed: Mapping[int | str, Named], is_called: bool
-) -> tuple[FunctionType | None, dict[str, Named]]:
-    """If `named` calls a function of the user's: that function, and its parameters whose values are known."""
-    name, function, _ = named
-    given = dict(passed)
-    while not isinstance(function, FunctionType):
-        if isinstance(function, partial):
-            first = [Named(f"argument {i + 1} of {name}", item) for i, item in enumerate(function.args)]
-            given = {key: Named(key, item) for key, item in function.keywords.items()} | given
-            function = function.func
-        elif isinstance(function, MethodType):
-            first, function = [Named(name, function.__self__)], function.__func__
-        elif is_called and not isinstance(function, type) and is_users(type(function)) and callable(function):
-            first, function = [Named(name, function)], type(function).__call__
-        else:
-            return None, {}
-        later = {
-            place + len(first) if isinstance(place, int) else place: item for place, item in given.items()
-        }
-        given = dict(enumerate(first)) | later
-    if not is_users(function):
-        return None, {}
-    code = function.__code__
-    positional = code.co_varnames[: code.co_argcount]
-    parameters = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-    by_place: dict[int | str, str] = dict(enumerate(positional))
-    bound = {by_place.get(place, str(place)): item for place, item in given.items()}
-    if not set(bound) <= set(parameters):  # they go into *args or **kwargs
-        return None, {}
-    defaults = dict(zip(positional[::-1], (function.__defaults__ or ())[::-1], strict=False))
-    defaults |= function.__kwdefaults__ or {}
-    return function, {key: Named(key, item) for key, item in defaults.items()} | bound
-
-
-def _item(named: Named, key: Any) -> Named | None:
-    name, value, _ = named
-    if isinstance(value, Mapping) and not is_users(type(value)):
-        return Named(f"{name}[{key!r}]", value.get(key))
-    if type(value) in (list, tuple) and type(key) is int and key < len(value):
-        return Named(f"{name}[{key}]", value[key])
-    return None
-
-
-def _attribute(named: Named, key: str) -> Named | None:
-    """None if only the whole object can tell."""
-    name, value, _ = named
-    kind = value if isinstance(value, type) else type(value)
-    if isinstance(value, Mapping) and not is_users(kind) and not hasattr(kind, key) and key in value:
-        return _item(named, key)  # as in Hydra's configs
-    found = inspect.getattr_static(value, key, inspect)
-    if (
-        found is inspect
-        or isinstance(value, ctypes.CDLL)
-        or (isinstance(value, type) and not is_users(value))
-    ):
-        return None
-    is_inherited = key not in getattr(value, "__dict__", ()) or isinstance(value, type)
-    if is_inherited and isinstance(found, MemberDescriptorType):
-        return Named(f"{name}.{key}", getattr(value, key, None))
-    if isinstance(lazy := inspect.getattr_static(kind, key, None), property | cached_property):
-        found, is_inherited = lazy.fget if isinstance(lazy, property) else lazy.func, True
-    if not (is_inherited and hasattr(type(found), "__get__")):
-        return Named(f"{name}.{key}", found)
-    if isinstance(found, staticmethod):
-        return Named(f"{name}.{key}", found.__func__)
-    if isinstance(found, FunctionType) and is_users(found) and not isinstance(value, type):
-        return Named(name, MethodType(found, value))
-    return None
-
-
-def _library_setting(module: ModuleType, steps: tuple[Step, ...]) -> Named | None:
-    """A library counts by its name, but for the numbers that are set there, and the script's arguments."""
-    found: Named | None = Named(module.__name__, module)
-    for is_item, key in steps:
-        if found and isinstance(found.value, ModuleType):
-            found = Named(f"{found.name}.{key}", vars(found.value).get(key))
-        elif found and found.value is sys.argv and is_item:
-            return _item(found, key)
-    return found if found and (type(found.value) in (int, float) or found.value is sys.argv) else None

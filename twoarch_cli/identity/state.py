@@ -12,7 +12,7 @@ from twoarch_cli.store.cell import digest
 class CodeState:
     """Functions, values and files go by the names that the user knows them by."""
 
-    code: str = ""  # what a new folder stores for it; if empty, the digest of the values
+    code: str = ""  # what a new folder stores for it; if empty, its `digest`
     values: dict[str, str] = field(default_factory=dict)  # a digest of each
     doubtful: set[str] = field(default_factory=set)  # these may change while the results stay the same
     unseen: list[str] = field(default_factory=list)  # these cannot be looked into
@@ -20,14 +20,16 @@ class CodeState:
     files: dict[str, Path] = field(default_factory=dict)  # an evaluation may read these; some may be absent
     contents: dict[str, str | None] = field(default_factory=dict)  # a digest of each of those
     outputs: set[str] = field(default_factory=set)  # the files that the code was seen to write
-    is_complete: bool = False  # if not, a name may come and go, as that of a module which is imported late
+    # The files of a command. Other names may come and go, as those of a module that is imported late.
+    essential: set[str] = field(default_factory=set)
     is_stated: bool = False  # by a `version`
     # The codes that release 0ec25f8 would have stored, each with the names that it did not cover.
     earlier_codes: Callable[[], dict[str, list[str]]] = dict
 
     @property
-    def first_code(self) -> str:
-        return self.code or digest({name: self.values[name] for name in self.values.keys() - self.doubtful})
+    def digest(self) -> str:
+        """Of all that certainly matters."""
+        return digest({name: self.values[name] for name in self.values.keys() - self.doubtful})
 
     def watch_file(self, file: Path) -> str:
         """Gives its name."""

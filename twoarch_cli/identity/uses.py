@@ -41,7 +41,7 @@ class Use(NamedTuple):
     )
 
 
-def uses_in(function: Definition) -> list[Use]:
+def uses_in(function: Definition | ast.Module) -> list[Use]:
     """In the order of the code."""
     body = function.body if isinstance(function.body, list) else [function.body]
     uses = [use for node in body for use in _uses(node, "read")]

@@ -1,5 +1,6 @@
 """Take apart any object into plain data, the same under every version of Python."""
 
+import copyreg
 import csv
 import ctypes
 import dataclasses
@@ -175,7 +176,8 @@ def library_parts(value: Any) -> list[Any]:
         return [value._name]
     if hasattr(type(value), "tolist"):  # a tensor's pickle holds its address
         return [type(value), value.tolist()]
-    reduced = value.__reduce_ex__(4)
+    reducer = copyreg.dispatch_table.get(type(value))
+    reduced = reducer(value) if reducer else value.__reduce_ex__(4)
     if isinstance(reduced, str):
         return [reduced]
     return [type(value), *reduced[1:3], *(list(items or ()) for items in reduced[3:5])]

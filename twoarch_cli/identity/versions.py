@@ -64,7 +64,7 @@ class Version:
         for code, differences in sorted(found.items(), key=lambda item: bool(item[1].doubted)):
             if not differences.changed and self._accepts(code, differences, check, is_cheap, option):
                 return
-        unrecorded = {state.first_code: [], **state.earlier_codes()} if self._unrecorded else {}
+        unrecorded = {state.digest: [], **state.earlier_codes()} if self._unrecorded else {}
         for code, unchecked in unrecorded.items():
             if code in self._unrecorded and self._accepts(code, Differences([], []), check, is_cheap, option):
                 if unchecked and not is_cheap:
@@ -74,8 +74,9 @@ class Version:
                         "another folder."
                     )
                 return
-        self.code = state.first_code
-        while self.code in {*self._records, *self._unrecorded}:
+        taken = {*self._records, *self._unrecorded}
+        self.code = state.code if state.code and state.code not in taken else state.digest
+        while self.code in taken:  # only its behaviour has changed
             self.code = digest([self.code])
 
     def save(self) -> None:
@@ -148,7 +149,7 @@ def _differences(state: CodeState, records: list[CodeRecord]) -> Differences:
         if now in before:
             continue
         comes_or_goes = now is None or before == {None}
-        if name in doubtful or (comes_or_goes and not state.is_complete):
+        if name in doubtful or (comes_or_goes and name not in state.essential):
             doubted.append(name)
             is_only_new &= comes_or_goes
         else:
