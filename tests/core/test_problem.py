@@ -134,3 +134,14 @@ def test_repair_and_rounding():
         build(repair=lambda X, rng: X + 1).admissible(X, rng)
     with pytest.raises(InputError, match="returned None"):
         build(repair=lambda X, rng: None).admissible(X, rng)
+
+
+@pytest.mark.parametrize(("given", "text"), [(None, None), (2, "2"), ("2", "2"), (0, "0"), (1.5, "1.5")])
+def test_a_version_is_kept_as_text(given, text):
+    assert build(version=given).version == text
+
+
+@pytest.mark.parametrize("given", ["", " ", True, False, [2], b"2"])
+def test_a_version_is_a_text_or_a_number(given):
+    with pytest.raises(InputError, match=r"version is .*; expected a text or a number"):
+        build(version=given)

@@ -108,3 +108,7 @@ def test_a_front_that_is_downloaded_or_random_is_left_out(name, settings):
 def test_what_is_not_supported_is_refused(problem, message):
     with pytest.raises(InputError, match=message):
         twoarch_cli.from_pymoo(problem)
+
+
+def test_the_version_is_passed_on():
+    assert twoarch_cli.from_pymoo(Toy(), version=2).version == "2"

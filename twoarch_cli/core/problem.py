@@ -4,6 +4,7 @@ import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,8 @@ class Problem:
         expensive: Evaluate designs one by one, never twice, and go on when one fails. The result is then
             chosen from all evaluations. A `Program`, and a problem with a `timeout`, are always expensive.
         timeout: The seconds after which the evaluation of one design is ended, and counts as failed.
+        version: Names the state of your code and data. Stored results are reused while it stays the same, so
+            change it with every edit that changes a result.
     """
 
     def __init__(
@@ -103,6 +106,7 @@ class Problem:
         repair: Callable[[Floats, np.random.Generator], Floats] | None = None,
         expensive: bool | None = None,
         timeout: float | None = None,
+        version: str | int | float | None = None,
     ) -> None:
         if m is None and objectives is None:
             raise InputError("give the number of objectives as m, or their names as objectives.")
@@ -140,6 +144,7 @@ class Problem:
         self.front = front if front is None or isinstance(front, Front) else _points(front, self.m)
         self.timeout: float | None = checked("timeout", timeout, Seconds | None)
         self.expensive = checked("expensive", expensive, bool | None) or external or timeout is not None
+        self.version: str | None = _version(version)
         self.built_in: BuiltInProblem | None = None  # `make_problem` sets it
 
     def evaluate(self, X: Any) -> Floats:
@@ -270,6 +275,14 @@ def _tolerance(equalities: Any, tolerance: float) -> float | list[float]:
     if isinstance(equalities, Mapping) and equalities:
         return [checked(f"equalities.{name}", value, NonNegative) for name, value in equalities.items()]
     return float(checked("tolerance", tolerance, NonNegative))
+
+
+def _version(given: Any) -> str | None:
+    if given is None:
+        return None
+    if isinstance(given, bool) or not isinstance(given, str | Real) or not str(given).strip():
+        raise InputError(f"version is {reprlib.repr(given)}; expected a text or a number, such as 2.")
+    return str(given)
 
 
 def _check_functions(functions: Functions) -> None:

@@ -13,7 +13,12 @@ from twoarch_cli.core.problem import Problem
 
 
 def from_pymoo(
-    problem: Any, *, front: ArrayLike | None = None, tolerance: float = 1e-4, expensive: bool = False
+    problem: Any,
+    *,
+    front: ArrayLike | None = None,
+    tolerance: float = 1e-4,
+    expensive: bool = False,
+    version: str | int | float | None = None,
 ) -> Problem:
     """A pymoo problem as one of ours. Its variables may be real, integer, binary or mixed.
 
@@ -21,7 +26,7 @@ def from_pymoo(
         problem: An instance of a pymoo 0.6 Problem, with bounds and two or more objectives.
         front: Points of its Pareto front. The default is what pymoo computes without a download, if any.
         tolerance: An equality constraint is met at |h| <= tolerance. The default is pymoo's.
-        expensive: As for `Problem`.
+        expensive, version: As for `Problem`.
 
     >>> from pymoo.problems import get_problem
     >>> problem = from_pymoo(get_problem("bnh"))
@@ -49,6 +54,7 @@ def from_pymoo(
         tolerance=tolerance,
         front=_offline_front(problem) if front is None else front,
         expensive=expensive,
+        version=version,
         **variables,
     )
 
