@@ -16,6 +16,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.functions import ExternalFunction, Functions
 from twoarch_cli.core.variables import Design
+from twoarch_cli.evaluation.answer import answer_in
 from twoarch_cli.evaluation.outcome import Outcome, crashed, end_of, judged, timed_out
 from twoarch_cli.evaluation.supervisor import Process, Supervisor, time_limit
 from twoarch_cli.evaluation.workspaces import Workspace
@@ -26,9 +27,10 @@ _LONGEST_ANSWER = 4 * 2**20  # bytes
 class Program(ExternalFunction):
     """A program that evaluates one design each time it is started. Give it to `Problem` as the function.
 
-    It gets the variables as one JSON object on its standard input. The last line that it prints is a JSON
-    object with the objectives and constraints by name. The environment variable TWOARCH_SCRATCH names an
-    empty folder of its own, which is removed afterwards.
+    It gets the variables as one JSON object on its standard input. It prints a JSON object with the
+    objectives and constraints by name, on one line or several. If it prints several objects, the last one
+    counts. The environment variable TWOARCH_SCRATCH names an empty folder of its own, which is removed
+    afterwards.
 
     Args:
         command: The program and its arguments, as a list. No shell reads them.
@@ -91,7 +93,7 @@ class Program(ExternalFunction):
             elif status:
                 answer, outcome = {}, crashed(seconds, "the program", status)
             else:
-                answer, outcome = _last_line(end_of(workspace.stdout, _LONGEST_ANSWER), seconds)
+                answer, outcome = _read(end_of(workspace.stdout, _LONGEST_ANSWER), seconds)
             return answer, replace(outcome, stderr=end_of(workspace.stderr))
 
     def _start(self, supervisor: Supervisor, workspace: Workspace) -> Process:
@@ -122,12 +124,8 @@ def _located(name: str, folder: str) -> str:
     return os.path.abspath(found)
 
 
-def _last_line(output: str, seconds: float) -> tuple[dict[str, Any], Outcome]:
-    if not output:
-        return {}, Outcome("failed", seconds, cause="the program printed nothing")
-    line = output[max(output.rfind("\n"), output.rfind("\r")) + 1 :]
-    with suppress(ValueError, RecursionError):
-        if isinstance(answer := json.loads(line), dict):
-            return answer, Outcome("ok", seconds)
-    cause = f"the program's last line of output is no JSON object: {line[:200]!r}"
-    return {}, Outcome("failed", seconds, cause=cause)
+def _read(output: str, seconds: float) -> tuple[dict[str, Any], Outcome]:
+    try:
+        return answer_in(output), Outcome("ok", seconds)
+    except EvaluationError as error:
+        return {}, Outcome("failed", seconds, cause=str(error))
