@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.lent_streams import flush_users_streams, lend_streams
 from twoarch_cli.evaluation.outcome import KEPT_ERROR_BYTES, Outcome, call_here, crashed, end_of, timed_out
 from twoarch_cli.evaluation.supervisor import Process, Supervisor, time_limit
 from twoarch_cli.evaluation.workspaces import output_file
@@ -71,12 +72,12 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    lend_streams()
     functions = pickle.loads(pickle.load(requests))
     _send(replies, "ready")
     while requests.peek(1):
         outcome = call_here(functions, pickle.load(requests))
-        sys.stdout.flush()
-        sys.stderr.flush()
+        flush_users_streams()
         _send(replies, outcome)
 
 
