@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from twoarch_cli.commands.plain import Parser, say, shell_word, write
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.lent_streams import lent_streams
 
 if TYPE_CHECKING:
     from twoarch_cli.run.execution import Execution
@@ -90,7 +91,8 @@ def _carry_out(execution: Execution, options: argparse.Namespace, start: float) 
         return write(run_output.dry_run(execution), options.output)
     with run_progress.compile_notice():
         try:
-            with run_progress.progress(execution) as shown:
+            # On an expensive problem, a user's algorithm and repair run in this process.
+            with lent_streams(), run_progress.progress(execution) as shown:
                 execution.run(shown.advance, say, shown.watch)
         except (InputError, OSError) as error:  # a full disk, or a lost scheduler
             if not execution.started:

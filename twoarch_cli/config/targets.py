@@ -4,7 +4,7 @@ import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.fingerprint import PACKAGE
+from twoarch_cli.core.lent_streams import lent_streams
 from twoarch_cli.store.revisions import built_in_code
 from twoarch_cli.store.syntax import code_digest
 
@@ -133,7 +134,7 @@ def _no_bytecode(wanted: bool) -> Iterator[None]:
 def users_code(doing: str) -> Iterator[None]:
     """Turn an exception into an InputError that shows where in the user's code it came from."""
     try:
-        with redirect_stdout(sys.stderr):  # a user's print() must not mix with the results
+        with lent_streams():
             yield
     except InputError:
         raise

@@ -10,6 +10,8 @@ from contextlib import suppress
 from multiprocessing import current_process
 from pathlib import Path
 
+from twoarch_cli.core.lent_streams import lend_streams
+
 UNCACHED = "uncached"  # this file in the scratch folder tells the command that no cache is writable
 
 # One thread each: the workers fill the cores already.
@@ -38,7 +40,7 @@ def _print_to_stderr() -> None:
     else:
         with suppress(OSError):
             os.dup2(2, 1)
-    sys.stdout = sys.stderr
+    lend_streams()
 
 
 def _end_with(command: int, scratch: Path) -> None:
