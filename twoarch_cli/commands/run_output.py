@@ -17,6 +17,7 @@ from twoarch_cli.commands.plain import aligned, say, shell_word, write
 from twoarch_cli.commands.run_progress import duration
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.limits import BEYOND_MAGNITUDE
 from twoarch_cli.core.wording import counted
 
 if TYPE_CHECKING:
@@ -89,7 +90,8 @@ def print_summary(execution: Execution, seconds: float, file: Path | None, said:
         f"in {duration(seconds)}. Folder: {out}"
     )
     if tally.invalid:
-        say(f"{counted(tally.invalid, 'evaluation')} gave NaN or infinity: invalid, and discarded.")
+        count = counted(tally.invalid, "evaluation")
+        say(f"{count} gave NaN, infinity or an objective {BEYOND_MAGNITUDE}: invalid, and discarded.")
     if tally.infeasible:
         say(f"{counted(tally.infeasible, 'run')} found no feasible solution.")
     if tally.unfinished:

@@ -3,7 +3,7 @@
 import math
 import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.calls import as_constraints, as_table, guarded, name_of, numbers
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.limits import BEYOND_MAGNITUDE, MAX_MAGNITUDE
 from twoarch_cli.core.naming import as_list, checked_names
 from twoarch_cli.core.parameters import Range, checked
 from twoarch_cli.core.variables import Design, Space
@@ -45,6 +46,8 @@ class Conditions:
     def of(cls, setting: str, given: Any, prefix: str) -> "Conditions":
         if callable(given):
             return cls(given, [])
+        if isinstance(given, Iterator):  # looking at its items would use them up
+            given = list(given)
         if isinstance(given, Iterable) and all(isinstance(name, str) for name in given):
             return cls(None, checked_names(setting, given, prefix, len(as_list(given))))
         try:
@@ -155,6 +158,15 @@ class Functions:
             return float(numbers(value, subject).item())
         except ValueError:
             raise InputError(f"{subject} {reprlib.repr(value)}; expected one number.") from None
+
+
+def fault_of(name: str, value: float) -> str:
+    """Why no algorithm can use this value, or "" if it is sound."""
+    if abs(value) <= MAX_MAGNITUDE:
+        return ""
+    if math.isfinite(value):
+        return f"{name} is {value:g}, which is {BEYOND_MAGNITUDE}"
+    return f"{name} is {'NaN' if math.isnan(value) else value}"
 
 
 def _joined(rows: tuple[Floats, ...]) -> Floats:

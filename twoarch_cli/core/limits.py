@@ -8,7 +8,8 @@ MAX_OBJECTIVES = 100
 MAX_VARIABLES = 100_000
 MAX_POPULATION = 20_000
 MAX_FRONT_POINTS = 2_000_000
-MAX_MAGNITUDE = 1e150  # of an objective, whose square must stay finite. A larger one counts as infinite
+MAX_MAGNITUDE = 1e150  # of an objective, whose square must stay finite. A larger one fails its design
+BEYOND_MAGNITUDE = "beyond the limit of ±1e150"  # for messages
 
 Objectives = Annotated[int, Range(2, MAX_OBJECTIVES)]
 Variables = Annotated[int, Range(1, MAX_VARIABLES)]

@@ -20,7 +20,7 @@ class Result:
         evals: The evaluations that were spent.
         pop_size: The population size that the algorithm really used.
         seconds: The time of the search alone.
-        invalid: How many evaluations failed, or gave NaN or infinity.
+        invalid: How many evaluations failed, or gave NaN, infinity or an objective beyond ±1e150.
         snapshots: F at earlier times, by the evaluations spent until then.
         stopped: Why the run ended before its budget did: "time" for `max_seconds`, or "exhausted" if no
             new design was left. Otherwise it is empty.

@@ -12,7 +12,7 @@ from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.budget import RunBudget
 from twoarch_cli.core.compiled_function import CompiledFunction, PythonHandle
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.functions import Outputs
+from twoarch_cli.core.functions import Outputs, fault_of
 from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.parameters import Probability, Range
 from twoarch_cli.core.population import Attempt, Population, violations
@@ -50,7 +50,8 @@ class Observer(Protocol):
 class Search:
     """What an algorithm is given. It samples and evaluates solutions, and counts them against the budget.
 
-    The driver makes it. A solution that fails, or has a NaN or infinite value, is counted and then dropped.
+    The driver makes it. A solution that fails, has a NaN or infinite value, or has an objective beyond
+    ±1e150, is counted and then dropped.
 
     Attributes:
         problem: The problem on the scale that is searched. There a logarithmic variable is its log10, and a
@@ -88,6 +89,7 @@ class Search:
         self._signs = np.where(problem.maximize, -1.0, 1.0)
         self._formula = _plain_formula(problem)
         self._empty_requests = self._initial_used = 0
+        self._too_large = ""  # the first objective that was finite, and yet beyond the limit
         self.initial = self._no_rows()
 
     @property
@@ -227,8 +229,21 @@ class Search:
             designs = self._admissible(X)
             attempt = self._as_attempt(designs, self._original.functions(designs))
         self.budget.spend(len(X))
-        self.invalid += _mark_failures(attempt)
+        self.invalid += self._mark_failures(attempt)
         return attempt
+
+    def _mark_failures(self, attempt: Attempt) -> int:
+        """Fill the rows that hold an invalid value with NaN, and count them."""
+        _, F, G = attempt
+        sound = np.abs(F) <= MAX_MAGNITUDE
+        if np.count_nonzero(sound) == F.size and (G.size == 0 or np.isfinite(G).all()):
+            return 0
+        if not self._too_large:
+            for i, j in np.argwhere(~sound & np.isfinite(F))[:1]:
+                self._too_large = fault_of(self.problem.objectives[j], F[i, j] * self._signs[j])
+        valid = sound.all(axis=1) & np.isfinite(G).all(axis=1)
+        F[~valid] = G[~valid] = math.nan
+        return int((~valid).sum())
 
     def _admissible(self, X: Floats) -> Floats:
         """The designs, in real units, that rows on the search's scale stand for."""
@@ -263,6 +278,11 @@ class Search:
         return np.minimum(self.rng.uniform(low, high, (count, problem.n_var)), high)
 
     def _all_failed(self) -> Exception:
+        if self._too_large:
+            return InputError(
+                f"all {self.evals} evaluations failed. In one of them {self._too_large}: "
+                "return it in a larger unit, or return its logarithm."
+            )
         return InputError(f"all {self.evals} evaluations gave NaN or infinity: check function and bounds.")
 
     def _nothing(self) -> Attempt:
@@ -283,14 +303,3 @@ def _plain_formula(problem: Problem) -> CompiledFunction | None:
     if problem.integers.any() or problem.space.log.any() or problem.maximize.any():
         return None
     return problem.function if isinstance(problem.function, CompiledFunction) else None
-
-
-def _mark_failures(attempt: Attempt) -> int:
-    """Fill the rows that hold an invalid value with NaN, and count them."""
-    _, F, G = attempt
-    sound = np.abs(F) <= MAX_MAGNITUDE
-    if np.count_nonzero(sound) == F.size and (G.size == 0 or np.isfinite(G).all()):
-        return 0
-    valid = sound.all(axis=1) & np.isfinite(G).all(axis=1)
-    F[~valid] = G[~valid] = math.nan
-    return int((~valid).sum())

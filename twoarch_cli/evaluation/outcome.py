@@ -1,6 +1,5 @@
 """What the evaluation of one design gave."""
 
-import math
 import os
 import signal
 import traceback
@@ -9,8 +8,7 @@ from time import perf_counter
 from typing import IO, Literal
 
 from twoarch_cli.core.arrays import Floats
-from twoarch_cli.core.functions import Functions, Outputs
-from twoarch_cli.core.limits import MAX_MAGNITUDE
+from twoarch_cli.core.functions import Functions, Outputs, fault_of
 
 Status = Literal["ok", "failed", "timeout"]
 
@@ -34,8 +32,8 @@ def judged(functions: Functions, outputs: Outputs, seconds: float, row: int = 0)
     objectives = dict(zip(functions.objectives, F, strict=True))
     constraints = _named(functions.constraints.names, "g", G) | _named(functions.equalities.names, "h", H)
     for name, value in (*objectives.items(), *constraints.items()):
-        if not abs(value) <= MAX_MAGNITUDE:
-            return Outcome("failed", seconds, cause=f"{name} is {'NaN' if math.isnan(value) else value}")
+        if cause := fault_of(name, value):
+            return Outcome("failed", seconds, cause=cause)
     return Outcome("ok", seconds, objectives, constraints, len(H))
 
 

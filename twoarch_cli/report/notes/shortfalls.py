@@ -8,6 +8,7 @@ from twoarch_cli.analysis.labels import grouped
 from twoarch_cli.analysis.scoreboard import Sample, Scoreboard
 from twoarch_cli.analysis.significance import ranked_columns
 from twoarch_cli.core import catalog
+from twoarch_cli.core.limits import BEYOND_MAGNITUDE
 from twoarch_cli.core.wording import counted
 from twoarch_cli.report.notes import phrases
 
@@ -107,5 +108,7 @@ def _without_value(board: Scoreboard) -> list[str]:
         )
     if invalid:
         count = counted(invalid, "evaluation")
-        sentences.append(f"{count} failed or gave NaN or infinity, and counted as infeasible.")
+        sentences.append(
+            f"{count} failed or gave NaN, infinity or a value {BEYOND_MAGNITUDE}, and counted as infeasible."
+        )
     return sentences
