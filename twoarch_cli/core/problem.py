@@ -15,7 +15,7 @@ from twoarch_cli.core.calls import as_table, guarded, name_of, numbers
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.functions import Conditions, ExternalFunction, Functions, Outputs
 from twoarch_cli.core.limits import FrontPoints, Objectives
-from twoarch_cli.core.naming import as_list, checked_names, chosen
+from twoarch_cli.core.naming import Selection, as_list, objectives_and_directions
 from twoarch_cli.core.parameters import NonNegative, Seconds, checked
 from twoarch_cli.core.variables import Space
 
@@ -73,7 +73,7 @@ class Problem:
         equalities: Values h that are feasible at |h| <= tolerance, given like `constraints` and returned
             after them. A dictionary {name: tolerance} gives each its own tolerance.
         tolerance: Of the equalities.
-        objectives: Their names.
+        objectives: Their names, or a dictionary such as {"mass": "minimize", "life": "maximize"}.
         variables: Their names. Or, in place of the bounds, a dictionary that describes each one by `lower`
             and `upper`, with `log` or `integer` if it is so, or by a list of `choices`.
         maximize: The objectives to maximise, by name or by position from 0.
@@ -98,10 +98,10 @@ class Problem:
         constraints: ConditionsGiven = 0,
         equalities: ConditionsGiven | Mapping[str, float] = 0,
         tolerance: float = 1e-4,
-        objectives: Sequence[str] | None = None,
+        objectives: Sequence[str] | Mapping[str, str] | None = None,
         variables: Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
-        maximize: Sequence[str | int] = (),
-        integers: Sequence[str | int] = (),
+        maximize: Selection = (),
+        integers: Selection = (),
         front: ArrayLike | Front | None = None,
         repair: Callable[[Floats, np.random.Generator], Floats] | None = None,
         expensive: bool | None = None,
@@ -115,8 +115,7 @@ class Problem:
         self.lower, self.upper, self.variables = self.space.lower, self.space.upper, self.space.names
         self.integers, self.unordered = self.space.integers, self.space.unordered
         self.n_var = len(self.lower)
-        self.objectives = checked_names("objectives", objectives, "f", self.m)
-        self.maximize = chosen("maximize", maximize, self.objectives)
+        self.objectives, self.maximize = objectives_and_directions(objectives, maximize, self.m)
         if not callable(evaluate):
             raise InputError(f"evaluate is {reprlib.repr(evaluate)}; expected a function.")
         if not (repair is None or callable(repair)):
@@ -130,8 +129,10 @@ class Problem:
             evaluate,
             self.space,
             self.objectives,
-            Conditions.of("constraints", constraints, "g"),
-            Conditions.of("equalities", equalities, "h"),
+            Conditions.of("constraints", _without_limits(constraints), "g"),
+            Conditions.of(
+                "equalities", list(equalities) if isinstance(equalities, Mapping) else equalities, "h"
+            ),
             self.vectorized,
             by_name=takes_designs and not self.vectorized,
         )
@@ -141,7 +142,7 @@ class Problem:
         self.tolerance = _tolerance(equalities, tolerance)
         _check_functions(self.functions)
 
-        self.front = front if front is None or isinstance(front, Front) else _points(front, self.m)
+        self.front = front if front is None or isinstance(front, Front) else front_points(front, self.m)
         self.timeout: float | None = checked("timeout", timeout, Seconds | None)
         self.expensive = checked("expensive", expensive, bool | None) or external or timeout is not None
         self.version: str | None = _version(version)
@@ -257,7 +258,7 @@ class _OnSearchScale(Functions):
         return super().__call__(self.space.rounded(self.space.from_search_scale(X)))
 
 
-def _space(lower: Any, upper: Any, variables: Any, integers: Sequence[str | int]) -> Space:
+def _space(lower: Any, upper: Any, variables: Any, integers: Selection) -> Space:
     if isinstance(variables, Mapping) and lower is None and upper is None:
         if as_list(integers):
             raise InputError("`integers` goes with lower and upper. In `variables`, write `integer: true`.")
@@ -269,6 +270,21 @@ def _space(lower: Any, upper: Any, variables: Any, integers: Sequence[str | int]
             "give the bounds as `lower` and `upper`, or describe each variable in a dictionary `variables`."
         )
     return Space.within(lower, upper, variables, integers)
+
+
+def _without_limits(constraints: Any) -> Any:
+    """The values of a dictionary look like limits, but every constraint has the limit 0."""
+    if not isinstance(constraints, Mapping):
+        return constraints
+    for name, limit in constraints.items():
+        shown = limit if isinstance(limit, Real) and not isinstance(limit, bool) else "LIMIT"
+        if shown != 0:
+            raise InputError(
+                f"constraints gives {name} the value {reprlib.repr(limit)}, but it takes no limits. Write a "
+                f"list of names, such as [{name!r}]. Each is met at 0 or below, so return {name} - {shown} "
+                f"for an upper limit, and {shown} - {name} for a lower one."
+            )
+    return list(constraints)
 
 
 def _tolerance(equalities: Any, tolerance: float) -> float | list[float]:
@@ -296,7 +312,7 @@ def _check_functions(functions: Functions) -> None:
         raise InputError(f"{name} is named as a constraint and as an equality: give it one role.")
 
 
-def _points(front: ArrayLike, m: int) -> Floats:
+def front_points(front: ArrayLike, m: int) -> Floats:
     points = numbers(front, "front is")
     if points.ndim != 2 or points.shape[1] != m or len(points) == 0:
         raise InputError(f"front has shape {points.shape}; expected one row of {m} objectives per point.")

@@ -21,7 +21,7 @@ from twoarch_cli.core.arrays import Floats, Mask
 from twoarch_cli.core.calls import numbers
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.limits import MAX_VARIABLES
-from twoarch_cli.core.naming import as_list, checked_names, chosen
+from twoarch_cli.core.naming import Selection, as_list, checked_names, chosen
 from twoarch_cli.core.parameters import checked
 from twoarch_cli.core.wording import listed
 
@@ -60,7 +60,7 @@ class Space:
 
     @classmethod
     def within(
-        cls, lower: ArrayLike, upper: ArrayLike, names: Iterable[str] | None, integers: Sequence[str | int]
+        cls, lower: ArrayLike, upper: ArrayLike, names: Iterable[str] | None, integers: Selection
     ) -> "Space":
         """Real and whole variables, from their bounds."""
         sides = numbers(lower, "lower is"), numbers(upper, "upper is")
@@ -78,7 +78,7 @@ class Space:
     def described(cls, variables: Mapping[str, Any]) -> "Space":
         """From {name: {lower, upper, log, integer} or {choices}}."""
         _check_count(len(variables))
-        names = checked_names("variables", variables, "x", len(variables))
+        names = checked_names("variables", map(str, variables), "x", len(variables))
         rows = [_variable(name, given) for name, given in zip(names, variables.values(), strict=True)]
         lower, upper, integers, log, options = zip(*rows, strict=True)
         choices = {i: values for i, values in enumerate(options) if values}
