@@ -134,6 +134,8 @@ def fixed_objectives(problem: dict[str, Any]) -> Any:
     m = problem.get("_about_", {}).get("m") or problem.get("m")
     if isinstance(m, str) and "${" in m:
         return None
-    if not m and isinstance(names, list):
-        m = len(names)
+    # A factory's parameter of this name may be any dictionary.
+    has_directions = isinstance(names, dict) and ("variables" in problem or "lower" in problem)
+    if not m and (isinstance(names, list) or has_directions):
+        m = len(names or ())
     return checked("m", m or None, Objectives | None)

@@ -234,9 +234,6 @@ def _spell_out(description: dict[str, Any], helpers: Collection[str]) -> None:
     for key in ("constraints", "equalities"):
         if isinstance(description.get(key), str) and key not in helpers:
             description[key] = [description[key]]
-    for key in ("objectives", "maximize", "constraints"):
-        if isinstance(description.get(key), dict):
-            raise InputError(f"problem.{key} must be a list of names, as in `{key}: [first, second]`.")
 
 
 def _names_function(key: str, parameters: dict[str, Any]) -> bool:
@@ -256,15 +253,18 @@ def _takes_any(function: Callable[..., Any]) -> bool:
     return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())
 
 
-def _by_name(description: dict[str, Any]) -> dict[str, list[str]]:
+def _by_name(description: dict[str, Any]) -> dict[str, Any]:
     """A number would be a position from 0 to some readers and from 1 to others, so files take none."""
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for key, among, letter in (("maximize", "objectives", "f"), ("integers", "variables", "x")):
         if all(isinstance(item, bool) for item in description.get(key, [])):  # a mask, or nothing
             continue
-        chosen[key] = [str(item) for item in description[key]]
+        given = description[key]
+        chosen[key] = (
+            {str(k): v for k, v in given.items()} if isinstance(given, dict) else list(map(str, given))
+        )
         names = [str(name) for name in description.get(among, [])]
-        for item in description[key]:
+        for item in given:
             if not isinstance(item, str) and str(item) not in names:
                 choices = ", ".join(names) or f"{letter}1 for the first, {letter}2 for the second, and so on"
                 raise InputError(f"problem.{key} takes names, not {item}: {choices}.")
