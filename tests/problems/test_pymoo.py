@@ -10,9 +10,11 @@ from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.operators.weights import lattice
 
 pytest.importorskip("pymoo")
-from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.problems import get_problem
+from pymoo.problems.functional import FunctionalProblem
+from pymoo.problems.multi.bnh import BNH
 
 
 @pytest.fixture(autouse=True)
@@ -112,3 +114,111 @@ def test_what_is_not_supported_is_refused(problem, message):
 
 def test_the_version_is_passed_on():
     assert twoarch_cli.from_pymoo(Toy(), version=2).version == "2"
+
+
+GEAR = {"n_var": 2, "n_obj": 2, "xl": np.array([10, 1.0]), "xu": np.array([40, 3.0])}
+GEAR_VARS = {"teeth": Integer(bounds=(10, 40)), "width": Real(bounds=(1, 3))}
+
+
+class GearOfMatrices(Problem):
+    calls = 0
+
+    def _evaluate(self, X, out):
+        self.calls += 1
+        out["F"] = np.column_stack([X[:, 0] * X[:, 1], X[:, 0] ** -1])
+
+
+class GearOfRows(ElementwiseProblem):
+    def _evaluate(self, x, out):
+        teeth, width = x
+        out["F"] = [teeth * width, 1 / teeth]
+
+
+class GearOfDictionaries(ElementwiseProblem):
+    def _evaluate(self, x, out):
+        out["F"] = [x["teeth"] * x["width"], 1 / x["teeth"]]
+
+
+@pytest.mark.parametrize("expensive", [False, True])
+@pytest.mark.parametrize("kind", [GearOfMatrices, GearOfRows, GearOfDictionaries])
+def test_a_class_with_vars_and_arrays_of_bounds_gets_what_it_was_written_for(kind, expensive):
+    problem = twoarch_cli.from_pymoo(kind(vars=GEAR_VARS, **GEAR), expensive=expensive)
+    result = twoarch_cli.minimize(problem, "nsga2", pop_size=10, max_evals=50)
+    teeth, width = result.X.T
+    assert result.invalid == 0 and len(teeth) > 3 and (teeth % 1 == 0).all()
+    assert_allclose(result.F, np.column_stack([teeth * width, 1 / teeth]))
+
+
+def test_only_the_first_call_tries_dictionaries():
+    gear = GearOfMatrices(vars=GEAR_VARS, **GEAR)
+    twoarch_cli.minimize(twoarch_cli.from_pymoo(gear, expensive=True), "nsga2", max_evals=10)
+    assert gear.calls == 1 + 10
+
+
+def test_two_kinds_of_bounds_must_agree():
+    gear = GearOfMatrices(vars=GEAR_VARS | {"width": Real(bounds=(0, 9))}, **GEAR)
+    with pytest.raises(EvaluationError, match="width has other bounds"):
+        twoarch_cli.from_pymoo(gear).evaluate([20, 2])
+
+
+@pytest.mark.parametrize("own", [["teeth", "width"], {"teeth": "1", "width": "mm"}])
+def test_a_class_may_use_the_name_vars_for_something_else(own):
+    gear = GearOfRows(**GEAR)
+    gear.vars = own
+    assert twoarch_cli.from_pymoo(gear).evaluate([20, 2]).tolist() == [[40, 0.05]]
+
+
+@pytest.fixture(params=["evaluate", "simulator", "function", "inherited"])
+def costly(request):
+    """A problem whose front costs evaluations, and the list of those."""
+    paid, optima = [], np.column_stack([np.linspace(0, 1, 50), np.zeros(50)])
+
+    def simulate(X):
+        paid.extend(X)
+        return np.column_stack([X[:, 0], 1 - X[:, 0] + X[:, 1]])
+
+    class Inheriting(BNH):
+        def _evaluate(self, X, out):
+            out["F"], out["G"] = simulate(X), -X
+
+    class Costly(Inheriting):
+        def _calc_pareto_front(self):
+            return simulate(optima) if request.param == "simulator" else self.evaluate(optima)[0]
+
+    if request.param == "function":
+        return FunctionalProblem(2, [min, max], xl=0, xu=1, func_pf=lambda: simulate(optima)), paid
+    return Inheriting() if request.param == "inherited" else Costly(), paid
+
+
+def test_the_front_of_an_expensive_problem_is_not_paid_for(costly, tmp_path):
+    theirs, paid = costly
+    problem = twoarch_cli.from_pymoo(theirs, expensive=True)
+    assert paid == []
+    with pytest.warns(UserWarning, match="no reference front.*front=problem.pareto_front"):
+        twoarch_cli.minimize(problem, "nsga2", max_evals=4, out=tmp_path)
+    assert len(paid) <= 4
+    assert len(twoarch_cli.from_pymoo(theirs).reference_front()) >= 50
+
+
+def test_a_front_that_pymoo_has_as_a_formula_stays_with_an_expensive_problem():
+    assert twoarch_cli.from_pymoo(get_problem("zdt1"), expensive=True).reference_front().shape == (100, 2)
+
+
+def test_a_file_that_makes_a_problem_expensive_spares_its_front_too(own, twoarch):
+    (own / "costly.py").write_text("""
+from pymoo.problems.multi.bnh import BNH
+from twoarch_cli import from_pymoo
+
+class Costly(BNH):
+    def _evaluate(self, X, out):
+        with open("paid", "a") as file:
+            file.write("x" * len(X))
+        super()._evaluate(X, out)
+
+def build():
+    return from_pymoo(Costly())
+""")
+    (own / "problem/costly.yaml").write_text("_target_: costly.build\nexpensive: true\n")
+    with pytest.warns(UserWarning, match="no reference front"):
+        assert twoarch("run problem=costly algo=guess pop_size=4 max_evals=4 --config-dir", own).status == 0
+    assert (own.parent / "paid").read_text() == "xxxx"

@@ -1,15 +1,23 @@
 """Use a problem that was written for pymoo."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from numbers import Number
 from typing import Any
 from unittest.mock import patch
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.calls import name_of
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.problem import Problem
+from twoarch_cli.core.problem import Problem, front_points
+
+# The problems that have failed on dictionaries and worked on a matrix, by their id().
+_TAKING_A_MATRIX: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
 
 def from_pymoo(
@@ -25,6 +33,7 @@ def from_pymoo(
     Args:
         problem: An instance of a pymoo 0.6 Problem, with bounds and two or more objectives.
         front: Points of its Pareto front. The default is what pymoo computes without a download, if any.
+            An expensive problem's own code is not asked for it, since that might run the simulator.
         tolerance: An equality constraint is met at |h| <= tolerance. The default is pymoo's.
         expensive, version: As for `Problem`.
 
@@ -37,32 +46,89 @@ def from_pymoo(
         raise InputError(f"from_pymoo takes an instance of a pymoo 0.6 Problem; got {problem!r}.")
     if problem.n_obj < 2:
         raise InputError(f"{problem.name()} has a single objective, and twoarch needs two or more.")
-    as_pymoo_takes, variables = _mixed(problem) if getattr(problem, "vars", None) else _uniform(problem)
+    as_pymoo_takes, variables = _mixed(problem) if _has_vars(problem) else _uniform(problem)
     wanted = ["F", *["G"] * bool(problem.n_ieq_constr), *["H"] * bool(problem.n_eq_constr)]
 
     def evaluate(X: Any) -> Any:
-        values = problem.evaluate(as_pymoo_takes(X), return_values_of=wanted, return_as_dictionary=True)
+        values = _evaluated(problem, as_pymoo_takes(X), wanted)
         return tuple(values[key] for key in wanted) if len(wanted) > 1 else values["F"]
 
     evaluate.__module__, evaluate.__qualname__ = type(problem).__module__, type(problem).__qualname__
-    return Problem(
+    adapted = _FromPymoo(
         evaluate,
         m=problem.n_obj,
         vectorized=True,
         constraints=problem.n_ieq_constr,
         equalities=problem.n_eq_constr,
         tolerance=tolerance,
-        front=_offline_front(problem) if front is None else front,
+        front=front,
         expensive=expensive,
         version=version,
         **variables,
     )
+    adapted.original = problem
+    if front is None:
+        del adapted.front  # which uncovers the property
+    return adapted
+
+
+class _FromPymoo(Problem):
+    original: Any
+
+    @cached_property
+    def front(self) -> Floats | None:  # type: ignore[override]
+        """Sought only when it is needed: a problem's YAML file makes it expensive after it has been built."""
+        points = (_free_front if self.expensive else _offline_front)(self.original)
+        return None if points is None else front_points(points, self.m)
+
+
+def _has_vars(problem: Any) -> bool:
+    """A class may also use the name `vars` for something of its own, such as a list of names."""
+    from pymoo.core.variable import Variable
+
+    found = getattr(problem, "vars", None)
+    return isinstance(found, Mapping) and any(isinstance(item, Variable) for item in found.values())
+
+
+def _evaluated(problem: Any, X: Any, wanted: list[str]) -> Any:
+    """A class with both `vars` and arrays of bounds may take dictionaries or a matrix. Only a call tells."""
+    evaluate = partial(problem.evaluate, return_values_of=wanted, return_as_dictionary=True)
+    if id(problem) in _TAKING_A_MATRIX:
+        return evaluate(_matrix(problem, X))
+    try:
+        return evaluate(X)
+    except Exception as first:
+        if not (X.dtype == object and _fits_a_matrix(problem)):
+            raise
+        try:
+            values = evaluate(_matrix(problem, X))
+        except Exception as second:
+            raise RuntimeError(f"{first!r} on dictionaries, and {second!r} on a matrix") from second
+    _TAKING_A_MATRIX[id(problem)] = problem
+    return values
+
+
+def _fits_a_matrix(problem: Any) -> bool:
+    options = [value for variable in problem.vars.values() for value in getattr(variable, "options", ())]
+    return isinstance(problem.xl, np.ndarray) and all(isinstance(value, Number) for value in options)
+
+
+def _matrix(problem: Any, designs: Any) -> Any:
+    for (name, variable), *bounds in zip(problem.vars.items(), problem.xl, problem.xu, strict=True):
+        if list(getattr(variable, "bounds", bounds)) != bounds:
+            raise InputError(f"{name} has other bounds in `vars` than in xl and xu: make them the same")
+    X = np.array([list(design.values()) for design in designs])
+    return X if _is_whole(problem.vtype) else X.astype(float)
+
+
+def _is_whole(vtype: Any) -> bool:
+    return isinstance(vtype, type) and issubclass(vtype, int | np.integer | np.bool_)
 
 
 def _uniform(problem: Any) -> tuple[Callable[[Any], Any], dict[str, Any]]:
     """For variables of one type: how to pass rows to pymoo, and the arguments that describe them."""
     binary = problem.vtype in (bool, np.bool_)
-    whole = binary or (isinstance(problem.vtype, type) and issubclass(problem.vtype, int | np.integer))
+    whole = _is_whole(problem.vtype)
     if problem.has_bounds():
         lower, upper = problem.xl, problem.xu
     elif binary:
@@ -127,3 +193,19 @@ def _offline_front(problem: Any) -> Floats | None:
     except Exception:  # pymoo raises a bare Exception where it wants reference directions
         return None
     return None if front is None else np.array(front, dtype=float)
+
+
+def _free_front(problem: Any) -> Floats | None:
+    """An expensive problem's front, if it surely costs no evaluation. Other code than pymoo's might."""
+    methods = [getattr(problem, name, None) for name in ("pareto_front", "_calc_pareto_front", "func_pf")]
+    if all(name_of(method).startswith("pymoo.") for method in methods if method is not None):
+        with patch("pymoo.core.problem.Problem.do", side_effect=LookupError) as evaluating:
+            front = _offline_front(problem)
+        if not evaluating.called:
+            return front
+    warnings.warn(
+        f"{problem.name()} has no reference front, because computing it might cost evaluations. "
+        "If it costs none, write from_pymoo(problem, front=problem.pareto_front()).",
+        stacklevel=1,
+    )
+    return None
