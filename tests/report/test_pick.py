@@ -32,6 +32,11 @@ def test_the_middle_comes_first_and_then_the_ends(masses, picked):
     assert sorted(masses("count=99")) == list(range(10, 21))
 
 
+def test_each_pick_is_the_farthest_from_all_earlier_ones(folder, picked):
+    folder.add("a", [[[x, 100 - x] for x in (0, 1, 10, 26, 50, 80, 99, 100)]], front=None)
+    assert [float(row["f1"]) for row in picked("count=6")] == [50, 0, 100, 26, 80, 10]
+
+
 def test_the_compromise_of_a_concave_front_is_its_middle(folder, picked):
     angles = np.radians(np.arange(0, 91, 5))
     folder.add("a", [np.column_stack([np.cos(angles), np.sin(angles)])])
