@@ -35,7 +35,7 @@ def test_every_bit_is_the_same_where_the_arithmetic_is(group, name):
     exact = {case: entry["exact"] for case, entry in cases.read_record(group, name).items()}
     comparable = {case: entry for case, entry in exact.items() if entry["arithmetic"] == cases.arithmetic()}
     if not comparable:
-        pytest.skip("recorded with another processor or other libraries")
+        pytest.skip("recorded with another processor or other libraries: use tests/golden/compare.py")
     changed = [
         case
         for case, entry in comparable.items()
