@@ -1,6 +1,7 @@
 """Users' code that rewraps, detaches, closes or replaces its standard streams harms neither itself nor us."""
 
 import pytest
+from fixtures.running import STARTS_DASK
 
 from twoarch_cli import Problem, minimize
 
@@ -73,6 +74,11 @@ def test_at_import(run, statement):
 @pytest.mark.parametrize("statement", [PRINTING[0], PRINTING[1]])
 def test_in_every_call_in_a_worker(run, statement):
     assert "from the function" in run(in_call=statement)
+
+
+@STARTS_DASK
+def test_in_every_call_on_a_worker_of_dask(run):
+    assert "from the function" in run("backend=dask", "n_jobs=1", in_call=PRINTING[0])
 
 
 @pytest.mark.parametrize("statement", [PRINTING[0], PRINTING[1], SILENCING[1], SILENCING[3]])

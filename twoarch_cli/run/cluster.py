@@ -21,6 +21,7 @@ from twoarch_cli import __version__
 from twoarch_cli.config.targets import use_folder
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.fingerprint import package_digest
+from twoarch_cli.core.lent_streams import lent_streams
 from twoarch_cli.evaluation.supervisor import end_children_with_us
 from twoarch_cli.run import process
 from twoarch_cli.run.pool import Pool, without_ctrl_c
@@ -285,4 +286,5 @@ def _on_worker(
             unpack(archive, folder)
         use_folder(folder, afresh=_last_digest != [digest])  # the files may have been edited since
         _last_digest[:] = [digest]
-        return function(*arguments)
+        with lent_streams():
+            return function(*arguments)
