@@ -190,14 +190,24 @@ def costly(request):
     return Inheriting() if request.param == "inherited" else Costly(), paid
 
 
-def test_the_front_of_an_expensive_problem_is_not_paid_for(costly, tmp_path):
+def test_the_front_of_an_expensive_problem_is_not_paid_for(costly):
     theirs, paid = costly
-    problem = twoarch_cli.from_pymoo(theirs, expensive=True)
-    assert paid == []
     with pytest.warns(UserWarning, match="no reference front.*front=problem.pareto_front"):
-        twoarch_cli.minimize(problem, "nsga2", max_evals=4, out=tmp_path)
-    assert len(paid) <= 4
+        twoarch_cli.from_pymoo(theirs, expensive=True)
+    assert paid == []
     assert len(twoarch_cli.from_pymoo(theirs).reference_front()) >= 50
+
+
+def test_a_problem_whose_front_is_left_out_has_the_attributes_by_which_its_runs_were_stored():
+    class WithFront(Toy):
+        def _calc_pareto_front(self):
+            return np.eye(2)
+
+    asked, spared = WithFront(), WithFront()
+    twoarch_cli.from_pymoo(asked)
+    with pytest.warns(UserWarning, match="no reference front"):
+        twoarch_cli.from_pymoo(spared, expensive=True)
+    assert vars(spared).keys() == vars(asked).keys() and spared.cache == asked.cache
 
 
 def test_a_front_that_pymoo_has_as_a_formula_stays_with_an_expensive_problem():

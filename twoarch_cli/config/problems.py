@@ -13,7 +13,7 @@ from twoarch_cli.config.targets import load, users_code
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.limits import Variables
 from twoarch_cli.core.parameters import Seconds, checked, checked_arguments
-from twoarch_cli.core.problem import Problem
+from twoarch_cli.core.problem import WILL_BE_EXPENSIVE, Problem
 from twoarch_cli.driver.setup import keywords, with_defaults
 from twoarch_cli.evaluation.program import Program
 from twoarch_cli.kernels.formula import Formula
@@ -131,12 +131,15 @@ def _from_factory(
         usual = signature["m"].default
         given["m"] = usual if m is None and isinstance(usual, int) else objective_count(name, m, None)
     arguments = with_defaults("problem", factory, given)
+    before = WILL_BE_EXPENSIVE.set(any(ours.values()))
     try:
         with users_code(target):
             problem = factory(**arguments)
     except InputError as error:
         hints = numbers_as_text.hints("problem", arguments, str(error))
         raise InputError("\n".join([str(error), *hints])) from error
+    finally:
+        WILL_BE_EXPENSIVE.reset(before)
     if not isinstance(problem, Problem):
         hint = ": wrap it with twoarch_cli.from_pymoo" if hasattr(problem, "n_ieq_constr") else ""
         raise InputError(

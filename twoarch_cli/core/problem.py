@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from copy import copy
 from dataclasses import dataclass
 from numbers import Real
@@ -20,6 +21,9 @@ from twoarch_cli.core.parameters import NonNegative, Seconds, checked
 from twoarch_cli.core.variables import Space
 
 _MOST_FRONT_VALUES = 20_000_000  # points times objectives: 160 MB, and a few times that while it is built
+
+# True while a factory builds a problem that its YAML file then makes expensive.
+WILL_BE_EXPENSIVE = ContextVar("WILL_BE_EXPENSIVE", default=False)
 
 ConditionsGiven = Callable[[Any], Any] | Sequence[str] | int
 
@@ -142,7 +146,7 @@ class Problem:
         self.tolerance = _tolerance(equalities, tolerance)
         _check_functions(self.functions)
 
-        self.front = front if front is None or isinstance(front, Front) else front_points(front, self.m)
+        self.front = front if front is None or isinstance(front, Front) else _points(front, self.m)
         self.timeout: float | None = checked("timeout", timeout, Seconds | None)
         self.expensive = checked("expensive", expensive, bool | None) or external or timeout is not None
         self.version: str | None = _version(version)
@@ -312,7 +316,7 @@ def _check_functions(functions: Functions) -> None:
         raise InputError(f"{name} is named as a constraint and as an equality: give it one role.")
 
 
-def front_points(front: ArrayLike, m: int) -> Floats:
+def _points(front: ArrayLike, m: int) -> Floats:
     points = numbers(front, "front is")
     if points.ndim != 2 or points.shape[1] != m or len(points) == 0:
         raise InputError(f"front has shape {points.shape}; expected one row of {m} objectives per point.")

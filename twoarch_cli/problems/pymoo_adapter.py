@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import partial
 from numbers import Number
 from typing import Any
 from unittest.mock import patch
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.calls import name_of
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.problem import Problem, front_points
+from twoarch_cli.core.problem import WILL_BE_EXPENSIVE, Problem
 
 # The problems that have failed on dictionaries and worked on a matrix, by their id().
 _TAKING_A_MATRIX: WeakValueDictionary[int, Any] = WeakValueDictionary()
@@ -54,7 +54,9 @@ def from_pymoo(
         return tuple(values[key] for key in wanted) if len(wanted) > 1 else values["F"]
 
     evaluate.__module__, evaluate.__qualname__ = type(problem).__module__, type(problem).__qualname__
-    adapted = _FromPymoo(
+    if front is None:
+        front = _free_front(problem) if expensive or WILL_BE_EXPENSIVE.get() else _offline_front(problem)
+    return Problem(
         evaluate,
         m=problem.n_obj,
         vectorized=True,
@@ -66,20 +68,6 @@ def from_pymoo(
         version=version,
         **variables,
     )
-    adapted.original = problem
-    if front is None:
-        del adapted.front  # which uncovers the property
-    return adapted
-
-
-class _FromPymoo(Problem):
-    original: Any
-
-    @cached_property
-    def front(self) -> Floats | None:  # type: ignore[override]
-        """Sought only when it is needed: a problem's YAML file makes it expensive after it has been built."""
-        points = (_free_front if self.expensive else _offline_front)(self.original)
-        return None if points is None else front_points(points, self.m)
 
 
 def _has_vars(problem: Any) -> bool:
@@ -197,15 +185,18 @@ def _offline_front(problem: Any) -> Floats | None:
 
 def _free_front(problem: Any) -> Floats | None:
     """An expensive problem's front, if it surely costs no evaluation. Other code than pymoo's might."""
-    methods = [getattr(problem, name, None) for name in ("pareto_front", "_calc_pareto_front", "func_pf")]
-    if all(name_of(method).startswith("pymoo.") for method in methods if method is not None):
+    names = [name for name in ("pareto_front", "_calc_pareto_front", "func_pf") if hasattr(problem, name)]
+    own = [name for name in names if not name_of(getattr(problem, name)).startswith("pymoo.")]
+    if not own:
         with patch("pymoo.core.problem.Problem.do", side_effect=LookupError) as evaluating:
             front = _offline_front(problem)
         if not evaluating.called:
             return front
+    elif "pareto_front" not in own:
+        vars(problem).setdefault("cache", {})  # as pareto_front would: the ids of stored runs include it
     warnings.warn(
         f"{problem.name()} has no reference front, because computing it might cost evaluations. "
-        "If it costs none, write from_pymoo(problem, front=problem.pareto_front()).",
-        stacklevel=1,
+        "If it costs none, give from_pymoo front=problem.pareto_front(set_cache=False).",
+        stacklevel=3,
     )
     return None
