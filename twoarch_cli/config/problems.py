@@ -13,7 +13,7 @@ from twoarch_cli.config.targets import load, users_code
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.limits import Variables
 from twoarch_cli.core.parameters import Seconds, checked, checked_arguments
-from twoarch_cli.core.problem import Problem
+from twoarch_cli.core.problem import WILL_BE_EXPENSIVE, Problem
 from twoarch_cli.driver.setup import keywords, with_defaults
 from twoarch_cli.evaluation.program import Program
 from twoarch_cli.kernels.formula import Formula
@@ -139,12 +139,15 @@ def _from_factory(
         usual = signature["m"].default
         given["m"] = usual if m is None and isinstance(usual, int) else objective_count(name, m, None)
     arguments = with_defaults("problem", factory, given)
+    before = WILL_BE_EXPENSIVE.set(any(ours.values()))
     try:
         with users_code(target):
             problem = factory(**arguments)
     except InputError as error:
         hints = numbers_as_text.hints("problem", arguments, str(error))
         raise InputError("\n".join([str(error), *hints])) from error
+    finally:
+        WILL_BE_EXPENSIVE.reset(before)
     if not isinstance(problem, Problem):
         hint = ": wrap it with twoarch_cli.from_pymoo" if hasattr(problem, "n_ieq_constr") else ""
         raise InputError(
@@ -242,9 +245,6 @@ def _spell_out(description: dict[str, Any], helpers: Collection[str]) -> None:
     for key in ("constraints", "equalities"):
         if isinstance(description.get(key), str) and key not in helpers:
             description[key] = [description[key]]
-    for key in ("objectives", "maximize", "constraints"):
-        if isinstance(description.get(key), dict):
-            raise InputError(f"problem.{key} must be a list of names, as in `{key}: [first, second]`.")
 
 
 def _names_function(key: str, parameters: dict[str, Any]) -> bool:
@@ -264,15 +264,18 @@ def _takes_any(function: Callable[..., Any]) -> bool:
     return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())
 
 
-def _by_name(description: dict[str, Any]) -> dict[str, list[str]]:
+def _by_name(description: dict[str, Any]) -> dict[str, Any]:
     """A number would be a position from 0 to some readers and from 1 to others, so files take none."""
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for key, among, letter in (("maximize", "objectives", "f"), ("integers", "variables", "x")):
         if all(isinstance(item, bool) for item in description.get(key, [])):  # a mask, or nothing
             continue
-        chosen[key] = [str(item) for item in description[key]]
+        given = description[key]
+        chosen[key] = (
+            {str(k): v for k, v in given.items()} if isinstance(given, dict) else list(map(str, given))
+        )
         names = [str(name) for name in description.get(among, [])]
-        for item in description[key]:
+        for item in given:
             if not isinstance(item, str) and str(item) not in names:
                 choices = ", ".join(names) or f"{letter}1 for the first, {letter}2 for the second, and so on"
                 raise InputError(f"problem.{key} takes names, not {item}: {choices}.")
