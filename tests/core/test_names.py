@@ -1,6 +1,9 @@
 """A dictionary's values and a set's lack of order are read or refused, and never dropped."""
 
+from collections import namedtuple
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from twoarch_cli import Problem, minimize
@@ -71,8 +74,6 @@ def test_ways_to_name_constraints(given):
         ({"objectives": [{"mass": "min"}, {"cooling": "max"}]}, "a list of names and nothing else"),
         ({"objectives": {"mass", "cooling"}}, "objectives is a set"),
         ({"variables": frozenset("xyz")}, "variables is a set"),
-        ({"constraints": {"t", "u"}}, "constraints is a set"),
-        ({"equalities": {"t", "u"}}, "equalities is a set"),
         ({"variables": {"x": (1, 2), "y": "int"}}, "a list of names and nothing else"),
         ({"variables": [{"name": "x", "integer": True}]}, "a list of names and nothing else"),
         ({"constraints": {"t": 5}}, r"such as \['t'\].*return t - 5 for an upper limit, and 5 - t"),
@@ -131,3 +132,17 @@ def test_dictionaries_in_a_file(run_file, stored, text):
 def test_refusals_in_a_file(run_file, text, message):
     outcome = run_file(text)
     assert outcome.status == 2 and message in outcome.err
+
+
+def test_a_set_of_constraints_has_one_order():
+    problem = Problem(lambda X: (X, X), [0, 0], [1, 1], 2, constraints={"u", "t"})
+    assert problem.constraint_names == ["t", "u"]
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [namedtuple("Answer", "b a")(2, 1), pd.Series({"b": 2, "a": 1}), pd.DataFrame({"b": [2], "a": [1]})],
+)
+def test_labelled_objectives_are_read_by_their_labels(answer):
+    problem = Problem(lambda X: answer, [0], [1], objectives=["a", "b"])
+    assert problem.evaluate([0]).tolist() == [[1, 2]]

@@ -57,11 +57,10 @@ def test_an_unreadable_answer_fails_and_no_interim_result_takes_its_place(form, 
     st.dictionaries(st.text(max_size=3), VALUES, max_size=4),
     st.sampled_from([None, 0, 2, "\t"]),
     st.sampled_from(["", "Result:\n", '{"a": 9}\n', "{mesh} [50%]\r", 'it said "{\n', "{'a': 9}\n"]),
-    st.sampled_from(["", "\nSTOP", "\n[info] wrote {name}.dat\nin 1.5 s", " done"]),
     st.sampled_from(["\n", "\r\n"]),
 )
-def test_any_json_object_is_read_as_it_was_written(answer, indent, before, after, line_end):
-    output = before + json.dumps(answer, indent=indent, ensure_ascii=False) + after
+def test_any_json_object_is_read_as_it_was_written(answer, indent, before, line_end):
+    output = before + json.dumps(answer, indent=indent, ensure_ascii=False)
     assert repr(answer_in(output.replace("\n", line_end))) == repr(answer)
 
 
@@ -81,6 +80,7 @@ def test_the_last_line_counts_whatever_came_before():
         '{"a": ****, "before":\n{"a": 9}\n}',
         '{"a": ****, "before":\n{"a": 9}\nkilled',
         "1.5 2.5",
+        '{"a": 9}\nERROR: no convergence',
     ],
 )
 def test_what_is_in_doubt_is_not_read(output):
@@ -89,7 +89,7 @@ def test_what_is_in_doubt_is_not_read(output):
 
 
 def test_a_run_reads_them():
-    code = """print('solving'); print('{\\n "a": .500,\\n "b": 1.0D+01\\n}'); print('normal end')"""
+    code = """print('solving'); print('{\\n "a": .500,\\n "b": 1.0D+01\\n}')"""
     program = Program([sys.executable, "-S", "-c", code])
     problem = Problem(program, variables={"x": {"lower": 0, "upper": 1}}, objectives=["a", "b"])
     assert minimize(problem, "nsga2", max_evals=2).F.tolist() == [[0.5, 10]] * 2

@@ -48,6 +48,8 @@ class Conditions:
             return cls(given, [])
         if isinstance(given, Iterator):  # looking at its items would use them up
             given = list(given)
+        if isinstance(given, set | frozenset):  # all must be met, in whatever order
+            given = sorted(given, key=str)
         if isinstance(given, Iterable) and all(isinstance(name, str) for name in given):
             return cls(None, checked_names(setting, given, prefix, len(as_list(given))))
         try:
@@ -86,7 +88,7 @@ class Functions:
         by_name = self.by_name and isinstance(values, Mapping)
         F, G, H = self._picked(values) if by_name else self._split(values)
         return Outputs(
-            as_table(self.main, F, count, len(self.objectives)),
+            as_table(self.main, _in_order(F, self.objectives), count, len(self.objectives)),
             self._conditions(self.constraints, G, count),
             self._conditions(self.equalities, H, count),
         )
@@ -167,6 +169,16 @@ def fault_of(name: str, value: float) -> str:
     if math.isfinite(value):
         return f"{name} is {value:g}, which is {BEYOND_MAGNITUDE}"
     return f"{name} is {'NaN' if math.isnan(value) else value}"
+
+
+def _in_order(values: Any, names: list[str]) -> Any:
+    """A named tuple, a series or a data frame may have these names in another order."""
+    if isinstance(values, np.ndarray | list):
+        return values
+    if set(getattr(values, "_fields", ())) == set(names):
+        return [getattr(values, name) for name in names]
+    is_pandas = type(values).__module__.startswith("pandas") and hasattr(values, "keys")
+    return values[names] if is_pandas and set(values.keys()) == set(names) else values
 
 
 def _joined(rows: tuple[Floats, ...]) -> Floats:

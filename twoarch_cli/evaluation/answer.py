@@ -1,4 +1,4 @@
-"""Find a program's answer, a JSON object, among all that it has printed."""
+"""Find a program's answer, a JSON object, at the end of what it has printed."""
 
 import json
 import re
@@ -17,9 +17,8 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.ASCII,
 )
-# An object with such neighbours is a part of something else, or an interim result before an unreadable one.
+# An object with one of these before it is a part of something else.
 _ENCLOSING_ENDS = ('":', '" :', "[", "},")
-_MORE_JSON = re.compile(r"""\A\s*(?:[]},])|\{\s*(?:["']|\w+\s*[:=]|\Z)""")
 
 
 def answer_in(output: str) -> dict[str, Any]:
@@ -38,9 +37,10 @@ def answer_in(output: str) -> dict[str, Any]:
     if (answer := _parsed(" ".join(map(_as_json, tokens)))) is None:
         shown = " ".join(output[start : start + 2000].split())
         raise EvaluationError(f"the program's last JSON object cannot be read: {shown[:200]!r}")
-    if output[:start].rstrip().endswith(_ENCLOSING_ENDS) or _MORE_JSON.search(output[end:]):
+    # A line after it may say that the solver failed, and that this was only an interim result.
+    if output[:start].rstrip().endswith(_ENCLOSING_ENDS) or output[end:].strip():
         raise EvaluationError(
-            "the program's answer must be one JSON object on lines of its own, with no other after it. "
+            "the program's answer must be one JSON object on lines of its own, with nothing after it. "
             f"Its last line is {last_line[:200]!r}"
         )
     return answer

@@ -27,10 +27,9 @@ _LONGEST_ANSWER = 4 * 2**20  # bytes
 class Program(ExternalFunction):
     """A program that evaluates one design each time it is started. Give it to `Problem` as the function.
 
-    It gets the variables as one JSON object on its standard input. It prints a JSON object with the
-    objectives and constraints by name, on one line or several. If it prints several objects, the last one
-    counts. The environment variable TWOARCH_SCRATCH names an empty folder of its own, which is removed
-    afterwards.
+    It gets the variables as one JSON object on its standard input. Its output ends with a JSON object of
+    the objectives and constraints by name, on one line or several. The environment variable TWOARCH_SCRATCH
+    names an empty folder of its own, which is removed afterwards.
 
     Args:
         command: The program and its arguments, as a list. No shell reads them.
