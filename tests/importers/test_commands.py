@@ -1,6 +1,7 @@
 """`import` and `export`, from files to the store and back."""
 
 import csv
+import gzip
 import sys
 from pathlib import Path
 
@@ -73,6 +74,14 @@ def test_platemo_runs_are_rescored(twoarch, platemo_run):
     before = contents()
     assert "Imported 0 new" in twoarch("import Data out=o problem.scale=10").err
     assert contents() == before
+
+
+def test_a_compressed_matlab_file(twoarch, platemo_run):
+    path, _, F = platemo_run
+    Path(f"{path}.gz").write_bytes(gzip.compress(path.read_bytes()))
+    path.unlink()
+    assert twoarch("import Data out=o").status == 0
+    assert stored()["two_arch2", "sdtlz2", 3].load(4).result.F.tolist() == F.tolist()
 
 
 def test_another_instance_of_the_problem_is_pointed_out(twoarch, platemo_run):

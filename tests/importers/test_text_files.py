@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.sources import read_sources
-from twoarch_cli.textfiles import size_limit
+from twoarch_cli.textfiles import files
 from twoarch_cli.textfiles.columns import Hints
 from twoarch_cli.textfiles.points import read_points
 
@@ -80,6 +80,8 @@ def test_no_text_crashes_a_reader(saved, text, as_summary):
         'params_pool,values_0,values_1,system_attrs_constraints\nmax,0.5,1234.25,"(np.float64(0.0),)"\n'
         'avg,-0.125,2e-5,"(np.float64(0.0),)"\n',
         "Run 1\n0.5 1234.25\n-0.125 2e-5",
+        "  0.500D+00  0.123425D+04\n -0.125D+00  0.200D-04\n",
+        "f1,f2\n.5,+1234.25d0\n-.125,2D-5\n",
     ],
 )
 def test_spreadsheets_and_data_frames(saved, text):
@@ -117,6 +119,15 @@ def test_spreadsheets_and_data_frames(saved, text):
 def test_a_doubtful_file_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_runs(saved(text), 2)
+
+
+def test_fortrans_numbers(saved):
+    assert read_points(saved("5. +1.0\n0.1250-100 -0.2500+101\n"), 2).tolist() == [
+        [5, 1],
+        [1.25e-101, -2.5e100],
+    ]
+    (run,) = read_runs(saved("params_well,f1,f2\n2D5,1.5D+00,2.\n3D1,*****,*****\n"))
+    assert (run.F.tolist(), run.choices) == ([[1.5, 2]], {"well": ["2D5"]})
 
 
 def test_columns_by_name_or_number(saved):
@@ -230,6 +241,6 @@ def test_a_bad_summary_is_refused(saved, text, message):
 
 
 def test_the_size_limit(saved, monkeypatch):
-    monkeypatch.setattr(size_limit, "MAX_FILE_BYTES", 4)
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 4)
     with pytest.raises(InputError, match="larger than the limit"):
         read_runs(saved("0.5,0.25\n"), 2)

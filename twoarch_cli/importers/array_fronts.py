@@ -18,6 +18,7 @@ from twoarch_cli.textfiles.arrays import (
     point_sets,
     read_arrays,
 )
+from twoarch_cli.textfiles.files import ending, unpacked_name
 from twoarch_cli.textfiles.roles import FRONT_NAME, Role, bare, run_in_name
 from twoarch_cli.textfiles.table import read_matrix
 
@@ -26,13 +27,13 @@ _COMPANION = re.compile(r"(?<![a-z])(x|g|cv|var)(?![a-z])")
 
 def companions(files: Sequence[Path]) -> dict[Path, dict[str, Path]]:
     """For a file such as run1_F.npy, those with its other arrays: run1_X.npy and run1_G.npy."""
-    by_name = {(file.parent, file.name.lower()): file for file in files}
+    by_name = {(file.parent, unpacked_name(file).name.lower()): file for file in files}
     groups: dict[Path, dict[str, Path]] = {}
     for (folder, name), file in by_name.items():
         for match in _COMPANION.finditer(name):
             word = "fun" if match[0] == "var" else "f"
             front = by_name.get((folder, name[: match.start()] + word + name[match.end() :]))
-            if front and front.suffix.lower() != ".npz":
+            if front and ending(front) != ".npz":
                 groups.setdefault(front, {})[match[0].upper()] = file
     return groups
 
@@ -43,8 +44,9 @@ def read_array_fronts(path: Path, beside: dict[str, Path], request: Request, log
     sets = point_sets(path, arrays, request.hints, log.notes, request.arrays)
     names = list(dict.fromkeys(point_set.name for point_set in sets))
     m = sets[0].F.shape[1]
-    is_named = path.suffix.lower() == ".npz" or bool(beside)
-    says_objectives = request.arrays or FRONT_NAME.fullmatch(bare(names[0] if is_named else path.stem))
+    is_named = ending(path) == ".npz" or bool(beside)
+    label = names[0] if is_named else unpacked_name(path).stem
+    says_objectives = request.arrays or FRONT_NAME.fullmatch(bare(label))
     if request.hints.m is None and m > 2 and not says_objectives:
         raise InputError(f"{path} has {m} columns. If they are all objectives, add m={m}; else use columns=.")
     roles = {name: array_role(name) for name in arrays if name not in names}
@@ -77,7 +79,7 @@ def read_array_fronts(path: Path, beside: dict[str, Path], request: Request, log
 
 
 def _arrays(path: Path, request: Request, log: Log) -> Arrays:
-    if path.suffix.lower() in ARRAY_ENDINGS:
+    if ending(path) in ARRAY_ENDINGS:
         return read_arrays(path, log.notes)
     return {"F": read_matrix(path, log.notes, request.encoding)}
 

@@ -21,6 +21,7 @@ from twoarch_cli.importers.unused_columns import (
     check_single_header,
 )
 from twoarch_cli.textfiles.columns import Columns, Hints, assign_columns, columns_named, in_order, is_our_log
+from twoarch_cli.textfiles.files import ending
 from twoarch_cli.textfiles.roles import BUDGET, Role, bare, position_in_name, run_in_name
 from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
 from twoarch_cli.textfiles.table import Table, without_formula_guard
@@ -163,7 +164,7 @@ def _blocks(table: Table, log: Log) -> dict[int, int]:
         return {}
     sheet = table.sheet
     # Only moocore's format means anything by a gap.
-    if table.separator not in " \t" or sheet.name or sheet.path.suffix.lower() in (".csv", ".tsv"):
+    if table.separator not in " \t" or sheet.name or ending(sheet.path) in (".csv", ".tsv"):
         log.notes.append(
             f"{sheet.where(*starts)}: the rows after a gap were taken as the same run. "
             "If they are other runs, number them in a column `run`."

@@ -8,6 +8,7 @@ from pathlib import Path
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.request import Log
+from twoarch_cli.textfiles.files import unpacked_name
 from twoarch_cli.textfiles.table import read_matrix
 
 FRONT_NAME = re.compile(r"fun\.?([0-9]{1,9})\.[ct]sv", re.IGNORECASE)  # not BEST_* or MEDIAN_*, which repeat
@@ -16,12 +17,12 @@ SUMMARY_NAME = re.compile(r".*summary.*\.csv", re.IGNORECASE)
 
 def read_front(path: Path, encoding: str | None, log: Log) -> ForeignRun:
     """<algorithm>/<problem>/FUN<run>.csv, with the variables and the time from the files beside it."""
-    match = FRONT_NAME.fullmatch(path.name)
+    match = FRONT_NAME.fullmatch(unpacked_name(path).name)
     assert match is not None
     F = read_matrix(path, log.notes, encoding)
     X = None
     with suppress(InputError):  # variables may be bits or permutations
-        X = read_matrix(_beside(path, "VAR", path.name[3:]), [], encoding)
+        X = read_matrix(_beside(path, "VAR", match[0][3:]), [], encoding)
     if X is not None and len(X) != len(F):
         X = None
     seconds = _seconds(_beside(path, "TIME", f".{match[1]}"), log)
@@ -47,7 +48,10 @@ def read_front(path: Path, encoding: str | None, log: Log) -> ForeignRun:
 
 
 def _beside(path: Path, word: str, ending: str) -> Path:
-    return path.with_name((word.lower() if path.name.islower() else word) + ending)
+    """It may be compressed like the front, or not at all."""
+    plain = path.with_name((word.lower() if path.name.islower() else word) + ending)
+    packing = path.name.removeprefix(unpacked_name(path).name)
+    return plain if plain.exists() else plain.with_name(plain.name + packing)
 
 
 def _seconds(path: Path, log: Log) -> float:

@@ -5,6 +5,7 @@ import re
 import warnings
 import zlib
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.request import Log
-from twoarch_cli.textfiles.size_limit import check_file
+from twoarch_cli.textfiles.files import read_file, unpacked_name
 
 # Releases up to 2019 leave D out.
 FILE_NAME = re.compile(r"(.+_.+)_M[0-9]+(?:_D[0-9]+)?_([0-9]{1,9})\.mat", re.IGNORECASE)
@@ -31,7 +32,7 @@ def read_run(path: Path, log: Log) -> ForeignRun:
             raise ValueError("the number of objectives changes")
     except (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{path} holds no `result` with populations, as PlatEMO saves it.") from error
-    match = FILE_NAME.fullmatch(path.name)
+    match = FILE_NAME.fullmatch(unpacked_name(path).name)
     algo, problem = _names(match[1], path.absolute().parent.name) if match else (None, None)
     log.read(
         path,
@@ -60,20 +61,21 @@ def _load(path: Path) -> dict[str, Any]:
         from matio import load_from_mat
     except ImportError as error:
         raise InputError("reading .mat files needs mat-io: run `pip install mat-io`.") from error
-    check_file(path)
+    data = read_file(path)
     try:
-        _check_packing(path)
-        with warnings.catch_warnings(action="ignore"):
-            return dict(load_from_mat(str(path)))
+        _check_packing(path, data)
+        with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+            copy = Path(folder, "run.mat")  # mat-io reads only by name, and ours may be compressed
+            copy.write_bytes(data)
+            return dict(load_from_mat(str(copy)))
     except InputError:
         raise
     except Exception as error:  # a damaged file can raise anything
         raise InputError(f"{path} is not a whole MATLAB file ({error}): copy or save it again.") from error
 
 
-def _check_packing(path: Path) -> None:
+def _check_packing(path: Path, data: bytes) -> None:
     """Unpack each variable once without keeping it, so that the parser meets no damaged or huge one."""
-    data = path.read_bytes()
     order = {b"\x00\x01IM": "little", b"\x01\x00MI": "big"}.get(data[124:128])
     if order is None:
         raise InputError(f"{path} is not in MATLAB's default format: save it again with save(..., '-v7').")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from twoarch_cli.textfiles.files import unpacked_name
 from twoarch_cli.textfiles.roles import run_in_name
 from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
 from twoarch_cli.textfiles.table import Table
@@ -45,7 +46,7 @@ def whole_numbers(table: Table, j: int) -> dict[int, int]:
 
 def numbers_in_names(files: Sequence[Path]) -> dict[Path, int]:
     """The one number in which the files' paths differ; else the one after a word such as run or seed."""
-    parts = [_DIGITS.split(file.absolute().with_suffix("").as_posix()) for file in files]
+    parts = [_DIGITS.split(unpacked_name(file).absolute().with_suffix("").as_posix()) for file in files]
     if len(files) > 1 and len({len(pieces) for pieces in parts}) == 1:
         differing = [k for k, pieces in enumerate(zip(*parts, strict=True)) if len(set(pieces)) > 1]
         if len(differing) == 1 and differing[0] % 2:  # split() leaves the digits at the odd places
@@ -57,6 +58,6 @@ def numbers_in_names(files: Sequence[Path]) -> dict[Path, int]:
 
 
 def _number_in_name(file: Path) -> int | None:
-    in_file = run_in_name(file.stem)
+    in_file = run_in_name(unpacked_name(file).stem)
     folder = file.parent.name
     return in_file if in_file is not None or folder.isdigit() else run_in_name(folder)

@@ -17,6 +17,7 @@ from twoarch_cli.importers.run_numbers import numbers_in_names
 from twoarch_cli.importers.score_columns import refuse_printed_means, score_columns
 from twoarch_cli.importers.scores import read_scores
 from twoarch_cli.textfiles.arrays import ARRAY_ENDINGS
+from twoarch_cli.textfiles.files import ending, unpacked_name
 from twoarch_cli.textfiles.sheet import Sheet
 from twoarch_cli.textfiles.table import find_table
 from twoarch_cli.textfiles.workbook import WORKBOOK_ENDINGS, read_sheets
@@ -43,17 +44,19 @@ def read_sources(sources: Sequence[Path], request: Request, log: Log) -> list[Fo
 def _read_folder(folder: Path, request: Request, log: Log) -> list[ForeignRun]:
     if any(folder.glob("cells/*/cell.json")):
         raise InputError(f"{folder} is a folder of twoarch's, and needs no import: name it to `report`.")
-    files = _files(folder)
-    matlab = [file for file in files if file.suffix.lower() == ".mat" and file.stem.lower() != "setting"]
-    runs = [platemo.read_run(file, log) for file in matlab if platemo.FILE_NAME.fullmatch(file.name)]
-    _note(log, [file for file in matlab if not platemo.FILE_NAME.fullmatch(file.name)], "not named as a run")
-    fronts = [file for file in files if jmetal.FRONT_NAME.fullmatch(file.name)]
+    files = _without_packed_copies(_files(folder), log)
+    names = {file: unpacked_name(file).name for file in files}
+    matlab = [file for file in files if ending(file) == ".mat" and names[file].lower() != "setting.mat"]
+    named = [file for file in matlab if platemo.FILE_NAME.fullmatch(names[file])]
+    runs = [platemo.read_run(file, log) for file in named]
+    _note(log, sorted(set(matlab) - set(named)), "not named as a run")
+    fronts = [file for file in files if jmetal.FRONT_NAME.fullmatch(names[file])]
     runs += [jmetal.read_front(file, request.encoding, log) for file in fronts]
-    summaries = [file for file in files if jmetal.SUMMARY_NAME.fullmatch(file.name)]
+    summaries = [file for file in files if jmetal.SUMMARY_NAME.fullmatch(names[file])]
     if runs:
         _note(log, summaries, "the fronts are scored instead")
         return runs
-    readable = [file for file in files if any(file.suffix.lower() in kind for kind in _KINDS)]
+    readable = [file for file in files if any(ending(file) in kind for kind in _KINDS)]
     chosen = [file for file in summaries if _is_jmetal_summary(file, request)] or _plain_files(
         folder, readable
     )
@@ -75,13 +78,15 @@ def _is_jmetal_summary(file: Path, request: Request) -> bool:
 
 
 def _plain_files(folder: Path, files: list[Path]) -> list[Path]:
-    kinds = (
-        [file for file in files if file.parent == folder and file.suffix.lower() in kind] for kind in _KINDS
-    )
-    return next(filter(None, kinds), [])
+    """Compressed files decide the kind only if there are no others, since old logs are often kept so."""
+    files = [file for file in files if file.parent == folder]
+    endings = {ending(file) for file in [file for file in files if file == unpacked_name(file)] or files}
+    kind = next((kind for kind in _KINDS if endings.intersection(kind)), ())
+    return [file for file in files if ending(file) in kind]
 
 
 def _read_files(files: list[Path], request: Request, log: Log) -> list[ForeignRun]:
+    files = _without_packed_copies(files, log)
     beside = companions(files)
     taken = {file for group in beside.values() for file in group.values()}
     files = [file for file in files if file not in taken]
@@ -96,15 +101,14 @@ def _read_files(files: list[Path], request: Request, log: Log) -> list[ForeignRu
 
 
 def _read_file(file: Path, beside: dict[str, Path], request: Request, log: Log) -> list[ForeignRun]:
-    ending = file.suffix.lower()
-    if ending == ".mat":
+    if ending(file) == ".mat":
         return [platemo.read_run(file, log)]
-    if ending in _PICKLES:
+    if ending(file) in _PICKLES:
         raise InputError(
             f"{file} is a pickle, and loading one can run any code. Load it yourself, and save the arrays "
             "with numpy.savez(FILE, F=result.F, X=result.X)."
         )
-    if ending in ARRAY_ENDINGS or beside:
+    if ending(file) in ARRAY_ENDINGS or beside:
         return read_array_fronts(file, beside, request, log)
     sheets = read_sheets(file, request.encoding, request.sheets)
     return [run for sheet in sheets for run in _read_sheet(sheet, request, log)]
@@ -132,6 +136,13 @@ def _files(folder: Path) -> list[Path]:
         folders[:] = [name for name in folders if not name.startswith(".")]
         files += [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
     return sorted(files, key=lambda file: natural_order(str(file)))
+
+
+def _without_packed_copies(files: list[Path], log: Log) -> list[Path]:
+    """`gzip --keep` leaves both files, and their run must not count twice."""
+    kept = {unpacked_name(file): file for file in sorted(files, key=lambda file: -len(file.name))}
+    _note(log, [file for file in files if kept[unpacked_name(file)] != file], "a compressed copy of another")
+    return [file for file in files if kept[unpacked_name(file)] == file]
 
 
 def _note(log: Log, files: Sequence[Path], reason: str) -> None:

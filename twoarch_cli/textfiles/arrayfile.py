@@ -1,5 +1,6 @@
 """Read .npy and .npz files that may come from anywhere: plain numbers and text only, and of bounded size."""
 
+import io
 import math
 import re
 import zipfile
@@ -25,27 +26,26 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_npy(path: Path) -> np.ndarray:
-    return _array(read_bytes(path, MAX_FILE_BYTES))
+    return parse_npy(read_bytes(path, MAX_FILE_BYTES))
 
 
 def read_npz(path: Path) -> dict[str, np.ndarray]:
-    return {name: _array(data) for name, data in _members(path)}
+    return {name: parse_npy(data) for name, data in _members(path, _check_size(path, MAX_FILE_BYTES))}
 
 
-def read_plain_members(path: Path) -> tuple[dict[str, np.ndarray], list[str]]:
+def plain_members(npz: bytes) -> tuple[dict[str, np.ndarray], list[str]]:
     """The plain arrays of a .npz file, and the names of its other members, such as pickled objects."""
     arrays, others = {}, []
-    for name, data in _members(path):
+    for name, data in _members(io.BytesIO(npz), len(npz)):
         if _HEADER.match(data, 10):
-            arrays[name] = _array(data)
+            arrays[name] = parse_npy(data)
         else:
             others.append(name)
     return arrays, others
 
 
-def _members(path: Path) -> Iterator[tuple[str, bytes]]:
-    size = _check_size(path, MAX_FILE_BYTES)
-    with zipfile.ZipFile(path) as archive:
+def _members(npz: Path | io.BytesIO, size: int) -> Iterator[tuple[str, bytes]]:
+    with zipfile.ZipFile(npz) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > max(size, MAX_INFLATED_BYTES):
             raise ValueError("it unpacks to far more than its size")
@@ -65,7 +65,7 @@ def _check_size(path: Path, limit: int) -> int:
     return size
 
 
-def _array(data: bytes) -> np.ndarray:
+def parse_npy(data: bytes) -> np.ndarray:
     header = _HEADER.match(data, 10) if data.startswith(b"\x93NUMPY\x01") else None
     if header is None:
         raise ValueError("it holds something other than plain arrays")

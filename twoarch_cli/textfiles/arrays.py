@@ -12,10 +12,10 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.textfiles.arrayfile import read_npy, read_plain_members
+from twoarch_cli.textfiles.arrayfile import parse_npy, plain_members
 from twoarch_cli.textfiles.columns import Hints
+from twoarch_cli.textfiles.files import ending, read_file
 from twoarch_cli.textfiles.roles import FRONT_NAME, Role, bare, role_of, run_in_name
-from twoarch_cli.textfiles.size_limit import check_file
 from twoarch_cli.textfiles.table import find_columns
 
 ARRAY_ENDINGS = (".npy", ".npz")
@@ -35,11 +35,11 @@ class PointSet:
 
 def read_arrays(path: Path, notes: list[str]) -> Arrays:
     """By name. That of a .npy file is called F."""
-    check_file(path)
+    data = read_file(path)
     try:
-        if path.suffix.lower() == ".npy":
-            return {"F": read_npy(path)}
-        arrays, others = read_plain_members(path)
+        if ending(path) == ".npy":
+            return {"F": parse_npy(data)}
+        arrays, others = plain_members(data)
     except (ValueError, OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(
             f"{path} is not an array of numbers ({error}): write one with numpy.save or numpy.savez."

@@ -9,7 +9,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.textfiles.headings import heading
 from twoarch_cli.textfiles.roles import Role, position_in_name, without_unit
-from twoarch_cli.textfiles.sheet import is_number
+from twoarch_cli.textfiles.sheet import is_number, to_float
 from twoarch_cli.textfiles.table import Table
 
 # The columns that `export rows=all` puts before and after the user's own.
@@ -182,7 +182,7 @@ def _seems_a_label(table: Table, j: int, columns: list[int]) -> bool:
         return False
     if _NUMBERED_THING.fullmatch(heading(table.name(j))):
         return True
-    numbers = [float(text) for text in texts]
+    numbers = [to_float(text, ".") for text in texts]
     steps = {after - before for before, after in pairwise(numbers)}
     counts_up = steps == {1} or (steps == {0, 1} and numbers[0] <= 1)
     is_one_seed = steps == {0} and numbers[0] > 1
@@ -191,7 +191,8 @@ def _seems_a_label(table: Table, j: int, columns: list[int]) -> bool:
 
 def _is_whole(text: str) -> bool:
     """In any spelling: numpy.savetxt writes 2 as 2.000000000000000000e+00."""
-    return bool(re.fullmatch(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?", text)) and float(text).is_integer()
+    is_plain = re.fullmatch(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+|[dD][-+][0-9]+)?", text)
+    return bool(is_plain) and to_float(text, ".").is_integer()
 
 
 def _wrong_count(table: Table, hints: Hints, roles: dict[int, Role], chosen: list[int]) -> InputError:

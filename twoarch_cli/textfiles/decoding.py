@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.textfiles.files import read_file
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -38,10 +39,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 def decode_file(path: Path, encoding: str | None = None) -> Decoded:
     """By the file's byte-order mark; else by `encoding`; else as UTF-8 or UTF-16; else by a guess."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}.") from error
+    data = read_file(path)
     if encoding:
         _check_name(encoding)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)

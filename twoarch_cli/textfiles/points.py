@@ -9,6 +9,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.textfiles.arrays import ARRAY_ENDINGS, point_sets, read_arrays
 from twoarch_cli.textfiles.columns import Hints, assign_columns, columns_named
+from twoarch_cli.textfiles.files import ending
 from twoarch_cli.textfiles.headings import check_order
 from twoarch_cli.textfiles.table import find_table
 from twoarch_cli.textfiles.usable_rows import usable_rows
@@ -25,7 +26,7 @@ def read_points(
     hints = Hints(m=m, objective_names=names, can_ask=False)
     remarks: list[str] = []
     dropped: list[str] = []
-    if path.suffix.lower() in ARRAY_ENDINGS:
+    if ending(path) in ARRAY_ENDINGS:
         sets = point_sets(path, read_arrays(path, remarks), hints, dropped)
         points = np.concatenate([point_set.F for point_set in sets])
     else:

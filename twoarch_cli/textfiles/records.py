@@ -12,6 +12,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
 from twoarch_cli.textfiles.arrays import ARRAY_ENDINGS, read_arrays
 from twoarch_cli.textfiles.columns import columns_named
+from twoarch_cli.textfiles.files import ending
 from twoarch_cli.textfiles.headings import heading
 from twoarch_cli.textfiles.sheet import Sheet, is_finite_number, to_float, why_no_number
 from twoarch_cli.textfiles.table import Table, find_table, without_formula_guard
@@ -49,7 +50,7 @@ def read_records(
     path: Path, names: Sequence[str], encoding: str | None = None, sheet: str | None = None
 ) -> Records:
     """The columns with these `names`, whatever their order, letter case, spaces, `_` and `-`."""
-    is_array = path.suffix.lower() in ARRAY_ENDINGS
+    is_array = ending(path) in ARRAY_ENDINGS
     source = _sheet_of_arrays(path) if is_array else read_sheet(path, encoding, sheet)
     table = find_table(source, names=names, has_header=True)
     places = {name: j for name in names if (j := _place(table, name)) is not None}

@@ -11,7 +11,6 @@ from pathlib import Path
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
 from twoarch_cli.textfiles.decoding import decode_file
-from twoarch_cli.textfiles.size_limit import check_file
 
 SEPARATORS = ";\t,| "  # the first wins a tie; a space stands for any run of white space
 UNSAVED_FORMULA = "#FORMULA!"  # stands in a workbook's cell whose formula was never calculated
@@ -22,15 +21,22 @@ _NOT_FINITE = re.compile(
 )
 _FAILURE = re.compile(
     r"fail(ed|ure)?|error|time[ _-]?out|timed[ _-]out|crash(ed)?|aborted|diverged|infeasible|undefined"
-    r"|none|null|missing|n/a|<na>|-+|[\u2013\u2014?]",
+    r"|none|null|missing|n/a|<na>|-+|\*{3,}|[\u2013\u2014?]",
     re.IGNORECASE,
 )
 _QUOTED_FIELD = re.compile(r'(?:^|(?<=[,;\t|])) ?"(?:[^"]|"")*+"(?= *(?:[,;\t|]|$))', re.MULTILINE)
 
 
+# Fortran writes D for E, and drops the letter if the exponent has three digits. A label such as 2D5 is text.
+_EXPONENT = r"[eE][+-]?[0-9]+|[dD][+-][0-9]+"
+_AFTER_FRACTION = r"[dD][0-9]+|(?<=[0-9]{3})[+-][1-3][0-9]{2}"
+_FORTRAN_EXPONENT = re.compile(r"[dD]|(?<=[0-9])(?=[+-])")
+
+
 def _pattern(mark: str, groups: str) -> re.Pattern[str]:
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{groups}'{_SPACES}][0-9]{{3}})+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?")
+    fraction = rf"(?:{whole}[{mark}][0-9]*|[{mark}][0-9]+)"
+    return re.compile(rf"[+-]?(?:{fraction}(?:{_EXPONENT}|{_AFTER_FRACTION})?|{whole}(?:{_EXPONENT})?)")
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}  # by decimal mark
@@ -49,7 +55,6 @@ class Sheet:
 
     @classmethod
     def from_text_file(cls, path: Path, encoding: str | None = None) -> "Sheet":
-        check_file(path)
         decoded = decode_file(path, encoding)
         # Files that were joined have a byte-order mark inside, and old DOS tools end with Ctrl-Z.
         text = decoded.text.replace("\ufeff", "").replace("\u2212", "-").rstrip("\x1a")
@@ -146,7 +151,11 @@ def is_missing(text: str) -> bool:
 
 
 def to_float(text: str, mark: str) -> float:
-    return float(text.translate(_PLAIN[mark]))
+    plain = text.translate(_PLAIN[mark])
+    try:
+        return float(plain)
+    except ValueError:
+        return float(_FORTRAN_EXPONENT.sub("e", plain))
 
 
 def why_no_number(text: str) -> str:

@@ -1,5 +1,6 @@
 """The sheets of a file: those of a workbook, or the single one of a text file."""
 
+import io
 import re
 import zipfile
 from collections.abc import Sequence
@@ -9,10 +10,10 @@ from typing import Any
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.wording import listed
 from twoarch_cli.textfiles.arrayfile import MAX_INFLATED_BYTES
+from twoarch_cli.textfiles.files import ending, read_file
 from twoarch_cli.textfiles.headings import heading
 from twoarch_cli.textfiles.roles import FRONT_NAME, run_in_name
 from twoarch_cli.textfiles.sheet import UNSAVED_FORMULA, Sheet, is_finite_number
-from twoarch_cli.textfiles.size_limit import check_file
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
@@ -25,7 +26,7 @@ _FORMULA_CELL = re.compile(
 
 def read_sheets(path: Path, encoding: str | None = None, names: Sequence[str] = ()) -> list[Sheet]:
     """The sheets with these `names`; else those that plainly hold the results. Several are several runs."""
-    if path.suffix.lower() not in WORKBOOK_ENDINGS:
+    if ending(path) not in WORKBOOK_ENDINGS:
         return [Sheet.from_text_file(path, encoding)]
     sheets = _workbook_sheets(path)
     if names:
@@ -73,11 +74,12 @@ def _has_table(sheet: Sheet) -> bool:
 def _workbook_sheets(path: Path) -> list[Sheet]:
     from python_calamine import CalamineWorkbook
 
-    check_file(path)
+    file = io.BytesIO(read_file(path))
     sheets = []
     try:
-        _check_packing(path)
-        with CalamineWorkbook.from_path(path) as book:
+        _check_packing(file)
+        file.seek(0)
+        with CalamineWorkbook.from_filelike(file) as book:
             for position, name in enumerate(book.sheet_names, start=1):
                 content = book.get_sheet_by_name(name)
                 last_row, last_column = content.end or (0, 0)
@@ -85,7 +87,7 @@ def _workbook_sheets(path: Path) -> list[Sheet]:
                     raise ValueError(f"the sheet {name} has over {_MAX_CELLS:,} cells")
                 cells = content.to_python(skip_empty_area=False)
                 rows = [[_as_field(value) for value in row] for row in cells]
-                _mark_unsaved_formulas(path, position, rows)
+                _mark_unsaved_formulas(file, position, rows)
                 lines = ["\t".join(row) if any(row) else "" for row in rows]
                 sheets.append(Sheet(path, lines, range(1, len(lines) + 1), name))
     except Exception as error:  # a damaged file can raise anything
@@ -95,9 +97,9 @@ def _workbook_sheets(path: Path) -> list[Sheet]:
     return sheets
 
 
-def _check_packing(path: Path) -> None:
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
+def _check_packing(file: io.BytesIO) -> None:
+    if zipfile.is_zipfile(file):
+        with zipfile.ZipFile(file) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_INFLATED_BYTES:
                 raise ValueError(f"it unpacks to over {MAX_INFLATED_BYTES // 2**20} MB")
 
@@ -109,12 +111,12 @@ def _as_field(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if text else ""
 
 
-def _mark_unsaved_formulas(path: Path, position: int, rows: list[list[str]]) -> None:
+def _mark_unsaved_formulas(file: io.BytesIO, position: int, rows: list[list[str]]) -> None:
     """Such a cell would pass for empty, or for 0."""
     member = f"xl/worksheets/sheet{position}.xml"
-    if not zipfile.is_zipfile(path):
+    if not zipfile.is_zipfile(file):
         return
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(file) as archive:
         if member not in archive.namelist():
             return
         cells = _FORMULA_CELL.findall(archive.read(member))
