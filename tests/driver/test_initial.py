@@ -43,12 +43,12 @@ def test_a_spreadsheets_file_is_read_by_column_name(tmp_path):
 
 
 def test_all_bad_rows_are_named(tmp_path):
-    text = "t,ribs,alloy,mass\n1,1,steel,\n25,1,steel,\n1,1.5,steel,\n1,1,wood,\n,1,steel,\n2,1,steel,heavy\n"
+    text = "t,ribs,alloy,mass\n1,1,steel,\nthin,1,steel,\n1,1,,\n,1,steel,\n2,1,steel,heavy\n"
     with pytest.raises(InputError) as caught:
         read(tmp_path, text)
     lines = str(caught.value).splitlines()
-    faults = ["outside its bounds", "a whole number", "'wood'; its choices", "t has no value", "'heavy'"]
-    assert "5 bad rows" in lines[0]
+    faults = ["'thin'; expected a number", "alloy has no value", "t has no value", "'heavy'"]
+    assert "4 bad rows" in lines[0]
     for number, (line, fault) in enumerate(zip(lines[1:], faults, strict=True), start=3):
         assert f"known.csv, line {number}:" in line
         assert fault in line
@@ -71,6 +71,11 @@ def test_a_missing_column_is_named(tmp_path):
 )
 def test_python_objects_give_the_same_designs(given, tmp_path):
     assert starting_designs(build(), given).digest == read(tmp_path, "t,ribs,alloy\n2,1,6061\n").digest
+
+
+def test_truth_values_count_as_numbers():
+    switches = Problem(lambda X: X, [0, 0], [1, 1], 2, integers=[0, 1])
+    assert starting_designs(switches, np.eye(2, dtype=bool)).X.tolist() == [[1, 0], [0, 1]]
 
 
 @pytest.mark.parametrize("given", [[], 3, [[1, 2]], {"t": [1], "ribs": [1, 2]}, "no such file.csv"])

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.textfiles.columns import Hints
 from twoarch_cli.textfiles.decoding import decode_file
 from twoarch_cli.textfiles.points import read_points
 from twoarch_cli.textfiles.records import read_records
 
 NAMES = ["thickness_mm", "material", "mass_kg"]
+HINTS = Hints(variable_names=NAMES[:2], objective_names=NAMES[2:], choices={"material": ["010"]})
 
 
 @pytest.mark.parametrize(
@@ -54,15 +56,10 @@ def test_a_front_loses_no_row_without_a_word(tmp_path):
 
 
 def check_designs(path, lines):
-    records = read_records(path, NAMES)
-    assert (records.names, records.other_columns) == (NAMES, ["remark"])
-    rows = [
-        (row.number("thickness_mm"), row.texts["material"], row.number("mass_kg")) for row in records.rows
-    ]
-    assert rows == [(None, "mild steel", None), (2.5, "010", 1234.5)]
-    assert [row.line for row in records.rows] == lines
-    with pytest.raises(InputError, match=f"{lines[0]}, column material: 'mild steel'"):
-        records.rows[0].number("material")
+    records = read_records(path, HINTS)
+    rows = [[row.values[name] for name in NAMES] for row in records.rows.values()]
+    assert rows == [[None, "mild steel", None], [2.5, "010", 1234.5]]
+    assert [records.sheet.line_numbers[line] for line in records.rows] == lines
 
 
 @pytest.mark.parametrize(
@@ -92,13 +89,11 @@ def test_records_of_a_workbook(tmp_path):
 @pytest.mark.parametrize("text", ["material\nmild steel\noak\n", "material,remark\nmild steel,a\noak,b\n"])
 def test_records_without_any_number(tmp_path, text):
     (tmp_path / "a.csv").write_text(text)
-    assert [row.texts["material"] for row in read_records(tmp_path / "a.csv", NAMES).rows] == [
-        "mild steel",
-        "oak",
-    ]
+    records = read_records(tmp_path / "a.csv", Hints(variable_names=["material"], choices={"material": []}))
+    assert [row.texts["material"] for row in records.rows.values()] == ["mild steel", "oak"]
 
 
 def test_records_need_a_header(tmp_path):
     (tmp_path / "a.csv").write_text("2.5,1.5\n")
-    with pytest.raises(InputError, match="no header with any of the columns thickness_mm"):
-        read_records(tmp_path / "a.csv", NAMES)
+    with pytest.raises(InputError, match=r"no column for thickness_mm and material.* no header"):
+        read_records(tmp_path / "a.csv", HINTS)

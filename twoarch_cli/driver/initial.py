@@ -4,23 +4,27 @@ import hashlib
 import math
 import os
 import reprlib
+import statistics
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Mask
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.functions import Outputs
 from twoarch_cli.core.limits import MAX_MAGNITUDE
-from twoarch_cli.core.problem import Problem
+from twoarch_cli.core.problem import Problem, as_inequalities
 from twoarch_cli.core.result import Result
 from twoarch_cli.core.variables import Space
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.textfiles.records import read_records
-from twoarch_cli.textfiles.sheet import is_missing
+from twoarch_cli.textfiles.columns import Hints
+from twoarch_cli.textfiles.records import Record, Records, read_records, records_of
+from twoarch_cli.textfiles.sheet import UNSAVED_FORMULA, Sheet, why_no_number
+from twoarch_cli.textfiles.usable_rows import Reasons, notes_on_rows, stands_for_no_result
 
 _MOST_NAMED = 20  # bad rows
 
@@ -47,55 +51,67 @@ class Designs:
         return hashlib.sha256(table.astype("<f8").tobytes()).hexdigest()[:12]
 
 
-class _Row(NamedTuple):
-    where: str
-    values: Mapping[str, Any]  # a number, text, or None for an empty cell
-    texts: Mapping[str, str]  # as written, if it comes from a file
+class _OutsideTheSpace(Exception):
+    """A value that its variable cannot take. The message says so in the same words for each such row."""
 
 
 def starting_designs(problem: Problem, given: Any) -> Designs:
     """From a file of named columns, dictionaries by name, columns by name, rows of values or a Result."""
-    results = [*problem.objectives, *problem.constraint_names, *problem.equality_names]
-    if isinstance(given, str | os.PathLike):
-        source = str(given)
-        rows, notes = _rows_of_file(Path(given), [*problem.variables, *results])
-    else:
-        source = "initial"
-        rows, notes = _rows_of_object(problem, given), []
-    if not rows:
-        raise InputError(f"{source} holds no design.")
-    if missing := [name for name in problem.variables if not any(name in row.values for row in rows)]:
-        raise InputError(f"{source} has no column for {listed(missing)}: every variable needs one.")
-    X, values = _checked(problem.space, results, rows)
-    designs = _without_repeats(Designs(problem.space.rounded(X), values))
+    records = _records(problem, given)
+    sheet = records.sheet
+    notes = records.notes + _about_optunas_values(problem, records)
+    lines, designs = _usable(problem, records, notes)
+    # A mark that the problem's own constraints bear out is no reason for doubt.
+    would_be_results = lines[designs.known & ~_violates(problem, designs.results)].tolist()
+    doubts = {line: records.infeasible[line] for line in would_be_results if line in records.infeasible}
+    designs.results[np.isin(lines, list(doubts))] = math.nan
+    doubts |= {line: records.failed[line] for line in lines.tolist() if line in records.failed}
+    notes += notes_on_rows(sheet, doubts, "not trusted")
+    designs = _without_repeats(problem, designs, sheet, lines, notes)
     has_objectives = np.isfinite(designs.results[:, : problem.m]).any(axis=1)
     if problem.functions.constraints.function or problem.functions.equalities.function:
         designs.results[:] = math.nan  # such constraints have no names, and so no columns
     designs.results[~designs.known] = math.nan
-    if repeated := len(X) - len(designs):
-        notes.append(f"{source} repeats a design in {counted(repeated, 'row')}; each design is used once.")
     if partial := int((has_objectives & ~designs.known).sum()):
         notes.append(
-            f"{source} lacks an objective or a constraint in {counted(partial, 'row')} with other results; "
-            "such a row is evaluated again."
+            f"{sheet.title} lacks an objective or a constraint in {counted(partial, 'row')} with other "
+            "results; such a row is evaluated again."
         )
     return replace(designs, notes=tuple(notes))
 
 
-def _rows_of_file(path: Path, names: list[str]) -> tuple[list[_Row], list[str]]:
-    records = read_records(path, [*names, "status"])
-    rows = []
-    for record in records.rows:
-        values: dict[str, Any] = {}
-        for name, text in record.texts.items():
-            values[name] = None if is_missing(text) else text
-            with suppress(InputError):
-                values[name] = record.number(name)
-        rows.append(_Row(record.where, values, record.texts))
-    return rows, list(records.notes)
+def _records(problem: Problem, given: Any) -> Records:
+    hints = Hints(
+        variable_names=problem.variables,
+        objective_names=problem.objectives,
+        constraint_names=[*problem.constraint_names, *problem.equality_names],
+        choices={problem.variables[i]: choices for i, choices in problem.space.choices.items()},
+    )
+    if isinstance(given, str | os.PathLike):
+        return read_records(Path(given), hints)
+    if not (rows := _rows_of_object(problem, given)):
+        raise InputError("initial holds no design.")
+    return records_of("initial", rows, hints)
 
 
-def _rows_of_object(problem: Problem, given: Any) -> list[_Row]:
+def _about_optunas_values(problem: Problem, records: Records) -> list[str]:
+    title = records.sheet.title
+    if records.strange_results and problem.expensive:
+        raise InputError(
+            f"{title} has results under {listed(records.strange_results)}, and the objectives are "
+            f"{listed(problem.objectives)}. Give those columns the names of the objectives; or delete them, "
+            "and the designs are evaluated again."
+        )
+    signs = dict(zip(problem.objectives, np.where(problem.maximize, "maximised", "minimised"), strict=True))
+    taken = [
+        f"{heading} as {name}" + (f" ({signs[name]})" if name in signs else "")
+        for name, heading in records.by_position.items()
+    ]
+    remedy = "If the study had another order, or negated a value, mend the table and name its columns."
+    return [f"{title}: took {listed(taken, 20)}. {remedy}"] if taken else []
+
+
+def _rows_of_object(problem: Problem, given: Any) -> list[Mapping[Any, Any]]:
     if isinstance(given, Result):
         given = _rows_of_result(problem, given)
     elif hasattr(given, "to_dict"):  # a data frame
@@ -109,13 +125,12 @@ def _rows_of_object(problem: Problem, given: Any) -> list[_Row]:
         items = [items]
     rows = []
     for number, item in enumerate(items, start=1):
-        where = f"initial, row {number}"
         if not isinstance(item, Mapping):
             if not isinstance(item, list | tuple | np.ndarray) or len(item) != problem.n_var:
                 expected = f"a dictionary by name, or {counted(problem.n_var, 'value')}"
-                raise InputError(f"{where} is {reprlib.repr(item)}; expected {expected}.")
+                raise InputError(f"initial, row {number} is {reprlib.repr(item)}; expected {expected}.")
             item = dict(zip(problem.variables, item, strict=True))
-        rows.append(_Row(where, item, {}))
+        rows.append(item)
     return rows
 
 
@@ -135,74 +150,123 @@ def _rows_of_columns(columns: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
 
 
-def _checked(space: Space, results: list[str], rows: list[_Row]) -> tuple[Floats, Floats]:
-    """The tables of the variables and of the results, or one error that names all bad rows."""
-    X, values, faults = [], [], []
-    for row in rows:
+def _usable(problem: Problem, records: Records, notes: list[str]) -> tuple[np.ndarray, Designs]:
+    """The rows that are designs of this problem, and their lines. One error names all the bad rows."""
+    space, sheet = problem.space, records.sheet
+    names = [*problem.objectives, *problem.constraint_names, *problem.equality_names]
+    lines, X, results, faults = [], [], [], []
+    left_out: Reasons = {}
+    for line, row in records.rows.items():
+        has_failed = line in records.failed
         try:
-            X.append([_variable(space, i, row) for i in range(len(space.names))])
-            values.append([_result(name, row) for name in results])
+            x = [_variable(space, i, row) for i in range(problem.n_var)]
+            values = [math.nan if has_failed else _result(name, row) for name in names]
+        except _OutsideTheSpace as error:
+            left_out[line] = str(error)
         except InputError as error:
-            faults.append(f"  {row.where}: {error}")
+            if has_failed:  # a trial may end before all its variables were drawn
+                left_out[line] = records.failed[line]
+            else:
+                faults.append(f"  {sheet.where(line)}: {error}")
+        else:
+            lines.append(line)
+            X.append(x)
+            results.append(values)
     if faults:
         more = [f"  ... and {len(faults) - _MOST_NAMED:,} more."] if len(faults) > _MOST_NAMED else []
         heading = f"initial has {counted(len(faults), 'bad row')}, to be mended or deleted:"
         raise InputError("\n".join([heading, *faults[:_MOST_NAMED], *more]))
-    return np.array(X, dtype=float), np.array(values, dtype=float)
+    notes += notes_on_rows(sheet, left_out)
+    if not lines:
+        raise InputError("\n  ".join([f"{sheet.title} holds no design of this problem.", *notes]))
+    return np.array(lines), Designs(space.rounded(np.array(X, dtype=float)), np.array(results, dtype=float))
 
 
-def _variable(space: Space, i: int, row: _Row) -> float:
+def _variable(space: Space, i: int, row: Record) -> float:
     name = space.names[i]
     if i in space.choices:
         return _choice(space, i, row)
-    number = _number(name, row.values.get(name))
+    number = _number(name, row.values[name])
     if math.isnan(number):
         raise InputError(f"{name} has no value.")
     if not space.lower[i] <= number <= space.upper[i]:
-        bounds = f"[{space.lower[i]:.15g}, {space.upper[i]:.15g}]"
-        raise InputError(f"{name} is {number:.15g}, outside its bounds {bounds}.")
+        raise _OutsideTheSpace(f"{name} is outside its bounds [{space.lower[i]:.15g}, {space.upper[i]:.15g}]")
     if space.integers[i] and not number.is_integer():
-        raise InputError(f"{name} is {number:.15g}; expected a whole number.")
+        raise _OutsideTheSpace(f"{name} is not a whole number")
     return number
 
 
-def _choice(space: Space, i: int, row: _Row) -> int:
-    """A file holds only text, which may stand for a number or a truth value, or be in other letter case."""
-    name = space.names[i]
-    text, value = row.texts.get(name), row.values.get(name)
-    if not text and value is None and None not in space.choices[i]:
+def _choice(space: Space, i: int, row: Record) -> int:
+    """A text may stand for a number or a truth value, or be in other letter case."""
+    name, choices = space.names[i], space.choices[i]
+    text, value = row.texts.get(name), row.values[name]
+    if value is None and None not in choices:
         raise InputError(f"{name} has no value.")
     if text is not None:
         for spelled in (str, _loosely):
-            found = [j for j, choice in enumerate(space.choices[i]) if spelled(choice) == spelled(text)]
+            found = [j for j, choice in enumerate(choices) if spelled(choice) == spelled(text)]
             if len(found) == 1:
                 return found[0]
-    return space.position(i, text if value is None and text else value)
+    try:
+        return space.position(i, value)
+    except InputError:
+        options = listed([str(choice) for choice in choices], 12)
+        raise _OutsideTheSpace(f"{name} is none of its choices, which are {options}") from None
 
 
 def _loosely(choice: Any) -> str:
     return "".join(str(choice).lower().split())
 
 
-def _result(name: str, row: _Row) -> float:
-    """NaN if the row lacks it, or says that its evaluation failed."""
-    if str((row.texts or row.values).get("status")).lower() in ("failed", "timeout"):
-        return math.nan
+def _result(name: str, row: Record) -> float:
+    """NaN if the row lacks it."""
     number = _number(name, row.values.get(name))
     return number if abs(number) <= MAX_MAGNITUDE else math.nan
 
 
 def _number(name: str, value: Any) -> float:
-    if value is None or (isinstance(value, str) and is_missing(value.strip())):
+    if value is None or (isinstance(value, str) and stands_for_no_result(value.strip())):
         return math.nan
     try:
         return float(value)
     except (TypeError, ValueError):
-        raise InputError(f"{name} is {reprlib.repr(value)}; expected a number.") from None
+        cause = why_no_number(value) if str(value) == UNSAVED_FORMULA else "expected a number"
+        raise InputError(f"{name} is {reprlib.repr(value)}; {cause}.") from None
 
 
-def _without_repeats(designs: Designs) -> Designs:
-    """Of equal designs the first stays, or the first that has its results."""
-    order = np.argsort(~designs.known, kind="stable")
-    rows = np.sort(order[np.unique(designs.X[order] + 0.0, axis=0, return_index=True)[1]])
-    return Designs(designs.X[rows], designs.results[rows])
+def _violates(problem: Problem, results: Floats) -> Mask:
+    outputs = Outputs(*np.hsplit(results, [problem.m, problem.m + len(problem.constraint_names)]))
+    return np.asarray((as_inequalities(outputs, problem.tolerance) > 0).any(axis=1))
+
+
+def _without_repeats(
+    problem: Problem, designs: Designs, sheet: Sheet, lines: np.ndarray, notes: list[str]
+) -> Designs:
+    """A design stays at its first row that has results, with the mean of all such rows; else at its first."""
+    known, results = designs.known, designs.results.copy()
+    rows_by_design = defaultdict(list)
+    for row, x in enumerate(designs.X + 0.0):
+        rows_by_design[x.tobytes()].append(row)
+    kept, averaged, borderline = [], [], []
+    for rows in rows_by_design.values():
+        measured = [row for row in rows if known[row]]
+        kept.append((measured or rows)[0])
+        replicates = designs.results[measured]
+        if (replicates != replicates[:1]).any():
+            # This mean is exact, so the order of the rows cannot change its last digit.
+            results[kept[-1]] = [statistics.mean(column) for column in replicates.T.tolist()]
+            averaged += measured
+            borderline += measured if len(set(_violates(problem, replicates))) > 1 else []
+    if averaged:
+        where = sheet.where(*lines[sorted(averaged)])
+        notes.append(f"{where}: a design has several different results, so their mean is used.")
+    elif repeated := len(designs) - len(kept):
+        notes.append(
+            f"{sheet.title} repeats a design in {counted(repeated, 'row')}; each design is used once."
+        )
+    if borderline:
+        notes.append(
+            f"{sheet.where(*lines[sorted(borderline)])}: a design meets the constraints in some of its rows "
+            "and not in others. The mean of each constraint decides."
+        )
+    return Designs(designs.X[sorted(kept)], results[sorted(kept)])

@@ -18,10 +18,11 @@ from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.run_numbers import numbers_in_column, whole_numbers
 from twoarch_cli.importers.score_columns import ScoreColumns, metric_name, not_runs, seconds_in
 from twoarch_cli.importers.unused_columns import has_few_values, mixed_settings
+from twoarch_cli.textfiles.columns import Columns
 from twoarch_cli.textfiles.roles import Role, bare, run_in_name
 from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
 from twoarch_cli.textfiles.table import Table
-from twoarch_cli.textfiles.usable_rows import is_summary_label, unfinished_rows
+from twoarch_cli.textfiles.usable_rows import failed_rows, is_summary_label, notes_on_rows
 
 _JMETAL, _TWOARCH, _OTHER = "jMetal", "twoarch", "another tool"
 _COUNTS = ("m", "evals", "generation", "pop_size", "max_evals", "max_generations", "problem.n_var")
@@ -101,17 +102,15 @@ def _rows_of_runs(table: Table, columns: ScoreColumns, log: Log) -> Table:
     """Without failed runs, and without the rows of means that people add below the runs."""
     reasons = {}
     if "status" in columns.facts:
-        reasons = unfinished_rows(table, columns.facts["status"], columns.values)
+        reasons = failed_rows(
+            table, Columns(columns.values, {columns.facts["status"]: Role.STATUS}, [], True)
+        )
     labels = [j for fact, j in columns.facts.items() if fact in ("algo", "problem", "run")] + columns.unused
     for line, fields in table.rows.items():
         texts = [table.index.get(line, ""), *(fields[j] for j in labels)]
         if any(text[:1].isalpha() and is_summary_label(text) for text in texts):
             reasons[line] = "a mean or another summary is not a run"
-    for reason in dict.fromkeys(reasons.values()):
-        lines = [line for line in sorted(reasons) if reasons[line] == reason]
-        log.notes.append(
-            f"{table.sheet.where(*lines)}: {counted(len(lines), 'row')} left out, because {reason}."
-        )
+    log.notes += notes_on_rows(table.sheet, reasons)
     if len(reasons) == len(table.rows):
         raise InputError(f"{table.sheet.title} has no finished run. {log.notes[-1]}")
     return table.only(line for line in table.rows if line not in reasons)

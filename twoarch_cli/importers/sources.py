@@ -110,7 +110,7 @@ def _read_file(file: Path, beside: dict[str, Path], request: Request, log: Log) 
         )
     if ending(file) in ARRAY_ENDINGS or beside:
         return read_array_fronts(file, beside, request, log)
-    sheets = read_sheets(file, request.encoding, request.sheets)
+    sheets = read_sheets(file, request.encoding, request.sheets, request.hints.columns)
     return [run for sheet in sheets for run in _read_sheet(sheet, request, log)]
 
 

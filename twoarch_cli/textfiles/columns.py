@@ -1,15 +1,16 @@
 """Decide which columns of a table of points are the objectives, and what the others are."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.textfiles.headings import heading
-from twoarch_cli.textfiles.roles import Role, position_in_name, without_unit
+from twoarch_cli.textfiles.headings import heading, matching_columns
+from twoarch_cli.textfiles.roles import Role, position_in_name
 from twoarch_cli.textfiles.sheet import is_number, to_float
+from twoarch_cli.textfiles.states import tells_of_failures
 from twoarch_cli.textfiles.table import Table
 
 # The columns that `export rows=all` puts before and after the user's own.
@@ -34,8 +35,9 @@ class Hints:
     objective_names: Sequence[str] = ()
     variable_names: Sequence[str] = ()
     constraint_names: Sequence[str] = ()
+    choices: Mapping[str, Sequence[object]] = field(default_factory=dict)  # by variable
     built_in: bool = False
-    can_ask: bool = True  # whether the command has the setting columns=
+    can_ask: bool = True  # whether the command has settings such as columns=
 
     @property
     def names(self) -> list[str]:
@@ -49,9 +51,13 @@ class Columns:
     objectives: list[int]
     roles: dict[int, Role]  # of the others, but for those that the user said to ignore
     guessed: list[int]  # the constraints that we know by their heading alone
+    can_ask: bool
 
     def having(self, *roles: Role) -> list[int]:
         return [j for j, role in self.roles.items() if role in roles]
+
+    def how_to_ignore(self, j: int) -> str:
+        return f"add ignore={j + 1}" if self.can_ask else "delete that column"
 
 
 def assign_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
@@ -63,12 +69,15 @@ def assign_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
     others = {j: role for j, role in roles.items() if j not in objectives}
     stated = table.columns(hints.constraints) + columns_named(table, hints.constraint_names)
     constraints = [j for j, role in others.items() if role is Role.CONSTRAINT and j not in stated]
-    return Columns(objectives, others, [j for j in constraints if "_attrs_" not in table.name(j)])
+    guessed = [j for j in constraints if "_attrs_" not in table.name(j)]
+    return Columns(objectives, others, guessed, hints.can_ask)
 
 
 def column_roles(table: Table, hints: Hints) -> dict[int, Role]:
     """By the user's settings; else by the problem's names; else by the words that tools use."""
     roles = {j: table.role(j) for j in range(table.width)}
+    unknown = [j for j, role in roles.items() if role is Role.UNKNOWN and table.is_named(j)]
+    roles |= {j: Role.STATUS for j in unknown if tells_of_failures(table.name(j), table.texts(j))}
     if any(name.startswith("system_attrs_constraints") for name in table.header):  # Optuna heeds only these
         roles |= {j: Role.BOOKKEEPING for j in roles if table.header[j].startswith("user_attrs_")}
     if is_our_log(table):
@@ -102,13 +111,8 @@ def _roles_in_our_log(table: Table) -> dict[int, Role]:
 
 def columns_named(table: Table, names: Sequence[str]) -> list[int]:
     """In the order of `names`; none unless the table has each of them once."""
-    wanted = [heading(name) for name in names]
-    exact = [heading(name) for name in table.header]
-    loose = [heading(without_unit(re.sub("^(values|params)_", "", name))) for name in table.header]
-    for headings in (exact, loose):
-        if all(headings.count(name) == 1 for name in wanted):
-            return [headings.index(name) for name in wanted]
-    return []
+    found = matching_columns(table.header, names)
+    return [found[name][0] for name in names] if all(len(found.get(name, ())) == 1 for name in names) else []
 
 
 def has_numbers(table: Table, j: int) -> bool:

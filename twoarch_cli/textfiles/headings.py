@@ -1,16 +1,46 @@
-"""The names of columns, and whether two lists of objectives are in one order."""
+"""Which heading stands for which name, and whether two lists of objectives are in one order."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.textfiles.roles import without_unit
 
 _UNIT = re.compile(r"\(.*\)$|\[.*\]$")
+_OPTUNAS_PREFIX = re.compile("^(values|params)_")
+# Those of Ray Tune, MLflow and scikit-learn, and of what a user records with Optuna.
+_OTHER_PREFIX = re.compile(r"^((config|params|metrics)[/.]|param_|user_attrs_)")
 
 
 def heading(text: str) -> str:
     """What `IndicatorName`, `indicator name` and `INDICATOR_NAME` have in common."""
     return re.sub(r"[\s_-]", "", text.casefold())
+
+
+def matching_columns(header: Sequence[str], names: Sequence[str]) -> dict[str, list[int]]:
+    """For each name that has any, the columns that spell it most nearly. No two names get one column."""
+    # Optuna's prefix comes first, since its table has a `number` and a `duration` of its own.
+    spellings: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
+        (lambda text: _OPTUNAS_PREFIX.sub("", text) if _OPTUNAS_PREFIX.match(text) else "", str),
+        (str, str),  # a problem may have both E and e
+        (heading, heading),
+        (lambda text: heading(without_unit(_OPTUNAS_PREFIX.sub("", text))), heading),
+        (lambda text: heading(_OTHER_PREFIX.sub("", text)), heading),
+    ]
+    found: dict[str, list[int]] = {}
+    for of_column, of_name in spellings:
+        wanted = {name: of_name(name) for name in names if name not in found}
+        if not wanted:
+            break
+        taken = {j for columns in found.values() for j in columns}
+        free = defaultdict(list)
+        for j, text in enumerate(header):
+            if j not in taken:
+                free[of_column(text)].append(j)
+        counts = Counter(wanted.values())
+        found |= {name: free[key] for name, key in wanted.items() if key and key in free and counts[key] == 1}
+    return found
 
 
 def check_order(found: Sequence[str], expected: Sequence[str], subject: str, remedy: str) -> None:

@@ -69,7 +69,8 @@ _PATTERNS = {
     Role.ROW_NUMBER: r"(solution|sol|point|individual|ind|design|trial|sample|row|candidate"
     r"|eval|evaluation|job)?(id|no|nr|num|number|index|idx)"
     r"|solution|point|individual|trial|row|evaluation|eval|unnamed[0-9]*|level0|uuid|序号|编号",
-    Role.GENERATION: r"n?(gen|generation|iter|iteration)(id|no|nr|num|number|index|idx)?",
+    Role.GENERATION: r"n?(gen|generation|iter|iteration)(id|no|nr|num|number|index|idx)?"
+    r"|generation(node|method)",
     Role.EVALUATIONS: r"(n|num|numberof|total)?(f|func?|function)?(evals|evaluations)|n(f|func?)?eval|nfev"
     r"|nfes?|fes|评价次数|评估次数",
     Role.SCORE: f"({'|'.join(INDICATORS.values())})(value|score|contribution|contrib)?",
@@ -79,7 +80,8 @@ _PATTERNS = {
     Role.FEASIBLE: r".*feasib.*|feas|(is)?valid|success",
     Role.STATUS: r"(trial|run|eval|evaluation|exit)?(state|status)|exitcode|returncode",
     Role.BOOKKEEPING: r"(system|user)attrs.*|datetime.*|timestamp|date|(pareto|nd|domination)rank"
-    r"|crowding(distance|dist)?|(is)?(non)?dominated|(is)?pareto(optimal)?|popsize|populationsize|worker",
+    r"|crowding(distance|dist)?|(is)?(non)?dominated|(is)?pareto(optimal)?|popsize|populationsize|worker"
+    r"|armname",
     Role.DOUBTFUL: "|".join(
         ["time|duration|rank|front|score|fitness|step|epoch", *AMBIGUOUS_INDICATORS.values()]
     ),
@@ -108,7 +110,7 @@ def role_of(name: str) -> Role:
         return Role.EVALUATIONS
     if name.casefold().startswith("values_"):  # Optuna's, also with the names of set_metric_names
         return Role.OBJECTIVE
-    if name.casefold().startswith("params_"):
+    if name.casefold().startswith(("params_", "config/")):  # Optuna's and Ray Tune's
         return Role.VARIABLE
     word = bare(without_unit(name))
     role = next((role for role in _ORDER if re.fullmatch(_PATTERNS[role], word)), Role.UNKNOWN)

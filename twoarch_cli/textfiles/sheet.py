@@ -52,6 +52,7 @@ class Sheet:
     line_numbers: Sequence[int]  # as an editor shows them: a quoted field may hold line breaks
     name: str = ""  # of a workbook's sheet, whose cells are joined by tabs
     notes: list[str] = field(default_factory=list)  # what the user should know of how it was read
+    line_word: str = "line"  # what its user calls one
 
     @classmethod
     def from_text_file(cls, path: Path, encoding: str | None = None) -> "Sheet":
@@ -122,7 +123,7 @@ class Sheet:
 
     def where(self, *lines: int) -> str:
         """As in `a.csv, lines 2 and 7`."""
-        noun = ("row" if self.name else "line") + ("s" if len(lines) > 1 else "")
+        noun = self.line_word + ("s" if len(lines) > 1 else "")
         return f"{self.title}, {noun} {listed([str(self.line_numbers[line]) for line in lines], 10)}"
 
     def fault(self, line: int, cause: str) -> InputError:

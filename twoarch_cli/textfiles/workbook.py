@@ -11,21 +11,31 @@ from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.wording import listed
 from twoarch_cli.textfiles.arrayfile import MAX_INFLATED_BYTES
 from twoarch_cli.textfiles.files import ending, read_file
-from twoarch_cli.textfiles.headings import heading
+from twoarch_cli.textfiles.headings import heading, matching_columns
 from twoarch_cli.textfiles.roles import FRONT_NAME, run_in_name
 from twoarch_cli.textfiles.sheet import UNSAVED_FORMULA, Sheet, is_finite_number
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 _MAX_CELLS = 20_000_000
+_FIRST_ROWS = 200  # of a sheet, which show what it holds
 # Libraries that write workbooks calculate nothing: openpyxl leaves a formula's value empty, XlsxWriter 0.
 _FORMULA_CELL = re.compile(
     rb'<c r="([A-Z]+)([0-9]+)"(?: s="[0-9]+")?><f>[^<]*</f>(?:<v ?/>|<v>(0?)</v>)?</c>'
 )
 
 
-def read_sheets(path: Path, encoding: str | None = None, names: Sequence[str] = ()) -> list[Sheet]:
-    """The sheets with these `names`; else those that plainly hold the results. Several are several runs."""
+def read_sheets(
+    path: Path,
+    encoding: str | None = None,
+    names: Sequence[str] = (),
+    headings: Sequence[str] = (),
+    can_ask: bool = True,
+) -> list[Sheet]:
+    """The sheets with these `names`; else those that plainly hold the results. Several are several runs.
+
+    Sheets that have all the `headings` come before those that do not.
+    """
     if ending(path) not in WORKBOOK_ENDINGS:
         return [Sheet.from_text_file(path, encoding)]
     sheets = _workbook_sheets(path)
@@ -38,37 +48,48 @@ def read_sheets(path: Path, encoding: str | None = None, names: Sequence[str] = 
     filled = [sheet for sheet in sheets if any(sheet.lines)]
     if not filled:
         raise InputError(f"{path} is empty.")
-    chosen = _result_sheets(path, filled)
+    fitting = [sheet for sheet in filled if _has_headings(sheet, headings)] or filled
+    tables = [sheet for sheet in fitting if _has_table(sheet)] or fitting
+    chosen = _result_sheets(tables)
+    if not chosen or (len(chosen) > 1 and not can_ask):
+        setting = f', or import with sheet="{tables[0].name}"' if can_ask else ""
+        raise InputError(
+            f"{path} has several sheets that may be meant: {listed([sheet.name for sheet in tables], 10)}. "
+            f"Save the right one as a file of its own{setting}."
+        )
     if others := [sheet.name for sheet in filled if sheet not in chosen]:
         chosen[0].notes.append(f"{path}: these sheets were left out: {listed(others)}.")
     return chosen
 
 
-def read_sheet(path: Path, encoding: str | None = None, name: str | None = None) -> Sheet:
-    first, *others = read_sheets(path, encoding, [name] if name else [])
-    if others:
-        raise InputError(f"{path} has several sheets of results: save the one that you mean as a file.")
-    return first
+def read_sheet(path: Path, encoding: str | None = None, headings: Sequence[str] = ()) -> Sheet:
+    """For a command that has no setting sheet=."""
+    return read_sheets(path, encoding, headings=headings, can_ask=False)[0]
 
 
-def _result_sheets(path: Path, sheets: list[Sheet]) -> list[Sheet]:
-    tables = [sheet for sheet in sheets if _has_table(sheet)] or sheets
-    runs = [sheet for sheet in tables if run_in_name(sheet.name, alone=True) is not None]
-    fronts = [sheet for sheet in tables if FRONT_NAME.fullmatch(heading(sheet.name))]
+def _result_sheets(tables: list[Sheet]) -> list[Sheet]:
+    """None if their names do not tell."""
     if len(tables) == 1:
         return tables
-    if len(runs) > 1 or len(fronts) == 1:
-        return runs if len(runs) > 1 else fronts
-    raise InputError(
-        f"{path} has numbers on the sheets {listed([sheet.name for sheet in tables], 10)}. "
-        f'Import with sheet="{tables[0].name}" to choose one, or save that sheet as a file of its own.'
-    )
+    runs = [sheet for sheet in tables if run_in_name(sheet.name, alone=True) is not None]
+    fronts = [sheet for sheet in tables if FRONT_NAME.fullmatch(heading(sheet.name))]
+    if len(runs) > 1:
+        return runs
+    return fronts if len(fronts) == 1 else []
+
+
+def _first_rows(sheet: Sheet) -> list[list[str]]:
+    return [sheet.fields(line, "\t") for line in range(len(sheet.lines))[:_FIRST_ROWS]]
+
+
+def _has_headings(sheet: Sheet, headings: Sequence[str]) -> bool:
+    return any(matching_columns(fields, headings).keys() == set(headings) for fields in _first_rows(sheet))
 
 
 def _has_table(sheet: Sheet) -> bool:
     """A sheet of remarks has no numbers, or the odd one."""
-    counts = [sum(map(is_finite_number, sheet.fields(line, "\t"))) for line in range(len(sheet.lines))[:200]]
-    return sum(counts) > 1 or UNSAVED_FORMULA in "".join(sheet.lines[:200])
+    cells = [text for fields in _first_rows(sheet) for text in fields]
+    return sum(map(is_finite_number, cells)) > 1 or UNSAVED_FORMULA in cells
 
 
 def _workbook_sheets(path: Path) -> list[Sheet]:
@@ -89,7 +110,7 @@ def _workbook_sheets(path: Path) -> list[Sheet]:
                 rows = [[_as_field(value) for value in row] for row in cells]
                 _mark_unsaved_formulas(file, position, rows)
                 lines = ["\t".join(row) if any(row) else "" for row in rows]
-                sheets.append(Sheet(path, lines, range(1, len(lines) + 1), name))
+                sheets.append(Sheet(path, lines, range(1, len(lines) + 1), name, line_word="row"))
     except Exception as error:  # a damaged file can raise anything
         raise InputError(
             f"{path} cannot be read as a workbook ({error}): save it again, or as CSV."
