@@ -20,12 +20,12 @@ if TYPE_CHECKING:
 
 _KEYS = (
     *("out", "algo", "problem", "m", "maximize", "metric"),
-    *("columns", "constraints", "run_column", "ignore", "sheet", "array", "encoding"),
+    *("columns", "variables", "constraints", "run_column", "ignore", "sheet", "array", "encoding"),
 )
 _MOST_DOUBTS = 10
 
 _HELP = """\
-sources (files, patterns such as run*.csv, or folders; each file at most 64 MB):
+sources (files, patterns such as run*.csv, or folders; also .gz, .bz2 and .xz; each at most 64 MB):
   PlatEMO          a Data folder or a .mat file
   jMetal           a folder with <algorithm>/<problem>/FUN* files
   points           CSV, text, workbooks, .npy, .npz, moocore's sets, Optuna's trials, twoarch's export
@@ -38,6 +38,7 @@ settings:
   problem.NAME=V   a parameter that the problem had, such as problem.scale=10
   maximize=f2      the maximised objectives of a problem that is not built in, by heading or as f1, f2, ...
   columns=3,4,5    the objectives, by heading or by number from 1
+  variables=1,2    the variables, if they are not found by themselves
   constraints=6,7  the columns that are at most 0 for a feasible point
   run_column=1     the column that numbers the runs, if its heading is not seed, run or set
   ignore=2,6       columns that mean nothing here, though they seem to
@@ -146,6 +147,7 @@ def _request(settings: dict[str, Setting]) -> Request:
         arrays=items("array"),
         hints=Hints(
             columns=items("columns"),
+            variables=items("variables"),
             constraints=items("constraints"),
             run_column=[texts["run_column"]] if "run_column" in texts else [],
             ignore=items("ignore"),

@@ -13,13 +13,16 @@ def with_common_choices(
 ) -> tuple[Cell, list[ForeignRun]]:
     """`earlier` describes the runs that are stored already. Their positions keep their meaning."""
     described = [item for item in (earlier, *runs) if item and item.variables]
-    if not any(item.choices for item in described):
+    has_choices = any(item.choices for item in described)
+    if not (has_choices or (described and cell.description.own_problem)):
         return cell, runs
     first = described[0]
     choices = {name: list(words) for name, words in first.choices.items()}
     renumbered = []
     for run in runs:
-        if run.X is not None and (run.variables, run.choices.keys()) != (first.variables, choices.keys()):
+        is_alike = (run.variables, run.choices.keys()) == (first.variables, choices.keys())
+        # The names are stored once for the cell, and would be given to any run with as many variables.
+        if run.X is not None and not is_alike and (has_choices or len(run.variables) == len(first.variables)):
             notes.append(f"The variables of {run.path} are left out, since the other runs have other ones.")
             run = replace(run, X=None)
         renumbered.append(_renumbered(run, choices))

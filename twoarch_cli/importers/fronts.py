@@ -1,6 +1,5 @@
 """Runs in a table of points: CSV, text, a sheet, moocore's sets, Optuna's trials or our own export."""
 
-import re
 from collections import defaultdict
 from contextlib import suppress
 from itertools import pairwise
@@ -20,11 +19,18 @@ from twoarch_cli.importers.unused_columns import (
     check_row_numbers,
     check_single_header,
 )
-from twoarch_cli.textfiles.columns import Columns, Hints, assign_columns, columns_named, in_order, is_our_log
+from twoarch_cli.importers.variables import (
+    doubtful_groups,
+    exported_variables,
+    own_name,
+    values_of,
+    variable_columns,
+)
+from twoarch_cli.textfiles.columns import Columns, Hints, assign_columns, is_our_log
 from twoarch_cli.textfiles.files import ending
 from twoarch_cli.textfiles.roles import BUDGET, Role, bare, position_in_name, run_in_name
-from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
-from twoarch_cli.textfiles.table import Table, without_formula_guard
+from twoarch_cli.textfiles.sheet import is_missing
+from twoarch_cli.textfiles.table import Table
 from twoarch_cli.textfiles.usable_rows import CONDITIONS, usable_rows
 
 # A column in one of these roles cannot mean that the rows are from several runs.
@@ -42,9 +48,10 @@ def read_fronts(table: Table, hints: Hints, log: Log) -> list[ForeignRun]:
     """One run for each set of points. A run whose rows are all infeasible has no point."""
     columns = assign_columns(table, hints, log.notes)
     points = usable_rows(table, columns, log.notes)
-    exported = _exported_variables(table, columns, hints)
-    variables = _variables(points, columns, hints, exported)
-    F, X, choices = _numbers(points, columns.objectives, variables)
+    exported = exported_variables(table, columns, hints)
+    variables = variable_columns(points, columns, hints)
+    guessed = [j for j in variables if columns.roles[j] is not Role.VARIABLE and j not in exported]
+    F, X, choices = values_of(points, columns.objectives, variables, hints)
     position = {line: i for i, line in enumerate(points.rows)}
 
     lines_by_run = _lines_by_run(table, points, columns, log)
@@ -52,14 +59,15 @@ def read_fronts(table: Table, hints: Hints, log: Log) -> list[ForeignRun]:
     unused = [j for j in columns.roles if j not in keys + variables + columns.having(*CONDITIONS)]
     budget, evals = _budgets(table, unused, lines_by_run)
     unexplained = [j for j in unused if columns.roles[j] is Role.UNKNOWN and j not in budget]
-    _check_settings(table, lines_by_run, unexplained)
+    _check_settings(table, lines_by_run, unexplained + guessed)
     runs = []
     for (key, lines), spent in zip(lines_by_run.items(), evals, strict=True):
         rows = [position[line] for line in lines if line in position]
         run = points.only(line for line in lines if line in position)
         check_row_numbers(run, columns.having(Role.ROW_NUMBER))
         if not is_our_log(table):
-            check_no_grouping(run, _suspects(columns, unused, exported, F[rows, 0]), F[rows, 0])
+            suspects = _suspects(columns, unused, exported, F[rows, 0])
+            check_no_grouping(run, suspects + doubtful_groups(run, guessed, F[rows, 0]), F[rows, 0])
         runs.append(
             ForeignRun(
                 path=table.sheet.path,
@@ -69,9 +77,9 @@ def read_fronts(table: Table, hints: Hints, log: Log) -> list[ForeignRun]:
                 number=key.number,
                 number_in_name=run_in_name(table.sheet.name, alone=True),
                 F=F[rows],
-                objectives=[_own_name(table, j) for j in columns.objectives if table.is_named(j)],
+                objectives=[own_name(table, j) for j in columns.objectives if table.is_named(j)],
                 X=X[rows] if variables else None,
-                variables=[_own_name(table, j) for j in variables],
+                variables=[own_name(table, j) for j in variables],
                 choices=choices,
                 evals=spent,
             )
@@ -83,48 +91,6 @@ def read_fronts(table: Table, hints: Hints, log: Log) -> list[ForeignRun]:
         )
     _tell_of_runs(table, runs, F, log)
     return runs
-
-
-def _own_name(table: Table, j: int) -> str:
-    """Without Optuna's prefix, unless a mere number would be left."""
-    return re.sub(r"^(values|params)_(?![0-9]+$)", "", table.name(j))
-
-
-def _exported_variables(table: Table, columns: Columns, hints: Hints) -> list[int]:
-    """`export` writes the seed, the variables and then the objectives."""
-    if not hints.columns or not (table.header[:1] == ["seed"] or is_our_log(table)):
-        return []
-    return [j for j in columns.having(Role.UNKNOWN, Role.VARIABLE) if j < min(columns.objectives)]
-
-
-def _variables(points: Table, columns: Columns, hints: Hints, exported: list[int]) -> list[int]:
-    """All or none: a value that some trials lack has no place among them."""
-    headed = in_order(points, columns.having(Role.VARIABLE))
-    if hints.built_in:  # its variables count by position, and Optuna sorts them by name
-        headed = headed if all(re.search("[0-9]$", points.name(j)) for j in headed) else []
-        exported = []
-    named = [j for j in columns_named(points, hints.variable_names) if j in columns.roles]
-    variables = named or (exported if len(exported) > len(headed) else headed)
-    texts = {text for j in variables for text in points.texts(j)}
-    words = [text for text in texts if not is_finite_number(text)]
-    has_gaps = any(is_missing(word) and word.lower() != "none" for word in words)  # none may be a choice
-    return [] if has_gaps or (words and hints.built_in) else variables
-
-
-def _numbers(
-    points: Table, objectives: list[int], variables: list[int]
-) -> tuple[Floats, Floats, dict[str, list[str]]]:
-    """F, X and the choices. A variable in words is a choice, and X holds its position among them."""
-    numeric = [j for j in variables if all(map(is_finite_number, points.texts(j)))]
-    F, values = np.hsplit(points.values(objectives + numeric), [len(objectives)])
-    X = np.empty((len(F), len(variables)))
-    X[:, np.isin(variables, numeric)] = values
-    choices = {}
-    for place, j in enumerate(variables):
-        if j not in numeric:
-            words, X[:, place] = np.unique(points.texts(j), return_inverse=True)
-            choices[_own_name(points, j)] = [without_formula_guard(word) for word in words.tolist()]
-    return F, X, choices
 
 
 def _suspects(columns: Columns, unused: list[int], exported: list[int], objective: Floats) -> list[int]:

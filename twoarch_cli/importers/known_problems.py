@@ -54,6 +54,7 @@ def _of_own_problem(hints: Hints, name: str, stored: Sequence[Cell]) -> Hints:
                 hints,
                 objective_names=_telling(description.objectives),
                 variable_names=_telling(description.variables),
+                choices=description.choices,
                 # An equality is not feasible at <= 0, so its column is not ours to judge.
                 constraint_names=[
                     name for name in description.constraints if name not in description.equalities

@@ -76,7 +76,8 @@ def _plan(cell: Cell, incoming: list[ForeignRun], stored: dict[str, StoredCell],
             )
         if old and run.scores.keys() <= old.scores.keys():
             outcome.known += 1
-            if math.isnan(run.result.seconds) or not math.isnan(old.result.seconds):
+            adds_time = math.isnan(old.result.seconds) and not math.isnan(run.result.seconds)
+            if not (adds_time or (run.result.X.size and not old.result.X.size)):
                 continue
         else:
             outcome.new += 1
@@ -171,7 +172,8 @@ def _agree(one: Run, other: Run) -> bool:
 def _merged(old: Run, new: Run) -> Run:
     """One run, of which two files tell different things."""
     seconds = new.result.seconds if math.isnan(old.result.seconds) else old.result.seconds
-    result = replace(old.result, seconds=seconds, evals=old.result.evals or new.result.evals)
+    X = old.result.X if old.result.X.size else new.result.X
+    result = replace(old.result, X=X, seconds=seconds, evals=old.result.evals or new.result.evals)
     return replace(old, result=result, scores=new.scores | old.scores)
 
 

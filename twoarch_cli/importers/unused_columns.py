@@ -39,12 +39,12 @@ def _joined_runs(table: Table, sign: str, escape: str) -> InputError:
 
 def check_no_grouping(run: Table, columns: list[int], first_objective: Floats) -> None:
     for j in columns:
-        if _is_grouping(run.texts(j), first_objective):
+        if is_grouping(run.texts(j), first_objective):
             raise InputError(
                 f"{run.sheet.title}: the column {run.name(j)} seems to group the rows, which would be merged "
                 f"into one run. If it numbers the runs, add run_column={j + 1}; if it tells algorithms, "
-                f"problems or generations apart, import one at a time. If it means nothing here, "
-                f"add ignore={j + 1}."
+                f"problems or generations apart, import one at a time. If it is a variable, name all of "
+                f"those with variables=; if it means nothing here, add ignore={j + 1}."
             )
 
 
@@ -69,7 +69,7 @@ def has_few_values(texts: list[str]) -> bool:
     return 2 <= len(set(texts)) <= len(texts) / 2
 
 
-def _is_grouping(texts: list[str], objective: Floats) -> bool:
+def is_grouping(texts: list[str], objective: Floats) -> bool:
     """Whether a few words repeat, or a few numbers stand in blocks."""
     blocks = sum(1 for _ in groupby(texts))
     # Along a sorted front, as `export` writes it, a whole-number variable forms blocks too.

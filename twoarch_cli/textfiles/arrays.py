@@ -101,10 +101,10 @@ def _as_runs(path: Path, array: np.ndarray) -> Floats:
 
 
 def _objective_columns(path: Path, width: int, hints: Hints) -> list[int]:
-    if hints.run_column or hints.constraints:
+    if hints.run_column or hints.constraints or hints.variables:
         raise InputError(
-            f"run_column= and constraints= are for tables. Save {path} with numpy.savez, as F of shape "
-            "(runs, points, m) and G for the constraints."
+            f"run_column=, constraints= and variables= are for tables. Save {path} with numpy.savez, as F of "
+            "shape (runs, points, m), with G for the constraints and X for the variables."
         )
     ignored = find_columns(str(path), [], width, hints.ignore)
     chosen = find_columns(str(path), [], width, hints.columns) or [

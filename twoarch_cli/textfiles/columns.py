@@ -28,6 +28,7 @@ class Hints:
     m: int | None = None
     # The user's settings, each column by heading or by number from 1.
     columns: Sequence[str] = ()
+    variables: Sequence[str] = ()
     constraints: Sequence[str] = ()
     run_column: Sequence[str] = ()
     ignore: Sequence[str] = ()
@@ -42,7 +43,7 @@ class Hints:
     @property
     def names(self) -> list[str]:
         """All the headings that the file may have."""
-        given = [*self.columns, *self.constraints, *self.run_column, *self.ignore]
+        given = [*self.columns, *self.variables, *self.constraints, *self.run_column, *self.ignore]
         return [*given, *self.objective_names, *self.variable_names]
 
 
@@ -66,6 +67,8 @@ def assign_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
     objectives = objectives or _remaining_columns(table, hints, roles, notes)
     if len(objectives) < 2 or hints.m not in (None, len(objectives)):
         raise _wrong_count(table, hints, roles, objectives)
+    if both := set(objectives) & set(table.columns(hints.variables)):
+        raise InputError(f"{table.sheet.title}: variables= names the objective {table.name(min(both))}.")
     others = {j: role for j, role in roles.items() if j not in objectives}
     stated = table.columns(hints.constraints) + columns_named(table, hints.constraint_names)
     constraints = [j for j, role in others.items() if role is Role.CONSTRAINT and j not in stated]
@@ -88,6 +91,7 @@ def column_roles(table: Table, hints: Hints) -> dict[int, Role]:
     for name in hints.objective_names:  # a problem may well have an objective called violation
         roles |= {j: Role.UNKNOWN for j in columns_named(table, [name]) if roles[j] is not Role.OBJECTIVE}
     roles |= dict.fromkeys(columns_named(table, hints.objective_names), Role.OBJECTIVE)
+    roles |= dict.fromkeys(table.columns(hints.variables), Role.VARIABLE)
     roles |= dict.fromkeys(table.columns(hints.constraints), Role.CONSTRAINT)
     if hints.run_column:
         roles = {j: Role.BOOKKEEPING if role is Role.RUN else role for j, role in roles.items()}
@@ -118,6 +122,11 @@ def columns_named(table: Table, names: Sequence[str]) -> list[int]:
 def has_numbers(table: Table, j: int) -> bool:
     """A value such as `5 kg` counts, so that its column is refused and not taken for labels."""
     return any(is_number(text) or re.match(r"[-+$€£]?[.,]?[0-9]", text) for text in table.texts(j))
+
+
+def numbers_things(name: str) -> bool:
+    """Whether it is a heading such as `sample`, under which whole numbers are labels."""
+    return bool(_NUMBERED_THING.fullmatch(heading(name)))
 
 
 def in_order(table: Table, columns: list[int]) -> list[int]:
@@ -184,7 +193,7 @@ def _seems_a_label(table: Table, j: int, columns: list[int]) -> bool:
     has_fractions = any(not _is_whole(text.lstrip("-")) for k in columns for text in table.texts(k))
     if not (has_fractions and all(map(_is_whole, texts))):
         return False
-    if _NUMBERED_THING.fullmatch(heading(table.name(j))):
+    if numbers_things(table.name(j)):
         return True
     numbers = [to_float(text, ".") for text in texts]
     steps = {after - before for before, after in pairwise(numbers)}

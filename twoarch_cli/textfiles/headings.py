@@ -18,6 +18,11 @@ def heading(text: str) -> str:
     return re.sub(r"[\s_-]", "", text.casefold())
 
 
+def without_prefix(text: str) -> str:
+    """span for params_span and config/span."""
+    return _OPTUNAS_PREFIX.sub("", text).removeprefix("config/")
+
+
 def matching_columns(header: Sequence[str], names: Sequence[str]) -> dict[str, list[int]]:
     """For each name that has any, the columns that spell it most nearly. No two names get one column."""
     # Optuna's prefix comes first, since its table has a `number` and a `duration` of its own.

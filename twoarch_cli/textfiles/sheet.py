@@ -134,9 +134,9 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith("#") and not _NOT_FINITE.match(line.lstrip())
 
 
-def is_finite_number(text: str) -> bool:
-    """Whether it is written in digits, with either decimal mark."""
-    return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
+def is_finite_number(text: str, marks: str = ".,") -> bool:
+    """Whether it is written in digits, with one of these decimal marks."""
+    return any(_NUMBER[mark].fullmatch(text) for mark in marks)
 
 
 def is_number(text: str) -> bool:
