@@ -5,13 +5,15 @@ objectives, constraints), and ends with a line that starts with #. A header of c
 """
 
 import math
-import operator
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.arrays import Floats, Mask
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted
 from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
@@ -19,21 +21,32 @@ from twoarch_cli.importers.fronts import column_names
 from twoarch_cli.importers.known_problems import built_in
 from twoarch_cli.importers.request import Log
 from twoarch_cli.textfiles.columns import Hints
+from twoarch_cli.textfiles.files import ending
 from twoarch_cli.textfiles.roles import bare
 from twoarch_cli.textfiles.sheet import Sheet, is_comment, is_finite_number, is_number
 from twoarch_cli.textfiles.table import Table
 
 _PROPERTY = re.compile(r"\s*(?:#|//)\s*([\w. ]+?)\s*=\s*(.*?)\s*")
+_BORG_COUNT = re.compile(r"\s*#\s*(Number of \w+):\s*([0-9]+)\s*")
 _BORG_COUNTS = re.compile(r"first ([0-9]+) are the decision variables, last ([0-9]+) are", re.IGNORECASE)
-_CONSTRAINT = re.compile(r"(?:[\w.]+\.)?(\w+)(?:\((-?[0-9.]+(?:[eE]-?[0-9]+)?)(?:,.*)?\))?")
-_COMPARISONS = {
-    "Equal": operator.eq,
-    "NotEqual": operator.ne,
-    "LessThan": operator.lt,
-    "LessThanOrEqual": operator.le,
-    "GreaterThan": operator.gt,
-    "GreaterThanOrEqual": operator.ge,
-}
+_DEFINITION = re.compile(r'(?:[\w.]+\.)?(\w+)(?:\((?:"(.*)",?)?(.*)\))?')
+_BITS = re.compile("0[01]+|[01]{20,}")
+_TOLERANCE = 1e-10  # of a constraint that states none
+
+
+class _Definition(NamedTuple):
+    """Of a variable, an objective or a constraint, as in LessThanOrEqual("stress",0.5,1.0E-10)."""
+
+    kind: str
+    name: str
+    arguments: list[str]
+
+
+class _Columns(NamedTuple):
+    variables: list[int]
+    objectives: list[int]
+    constraints: list[int]
+    definitions: dict[int, _Definition]
 
 
 @dataclass
@@ -76,8 +89,12 @@ def read_result_file(sheet: Sheet, hints: Hints, log: Log) -> list[ForeignRun]:
     for line, fields in rows.items():
         if len(fields) != table.width:
             raise sheet.fault(line, f"it has {len(fields)} fields, and the first solution has {table.width}")
-    variables, objectives, constraints = _columns(table, header, hints)
-    if infeasible := _infeasible_lines(table, header, constraints):
+    variables, objectives, constraints, definitions = _columns(table, header, hints)
+    unused = [j for j in range(table.width) if j not in variables + objectives + constraints]
+    if not all(_holds_numbers(table, j, definitions.get(j)) for j in variables):
+        log.notes.append(f"{sheet.title}: the variables were left out, since some are bits, lists or words.")
+        variables = []
+    if infeasible := _infeasible_lines(table, constraints, definitions):
         log.notes.append(
             f"{sheet.where(*infeasible)}: {counted(len(infeasible), 'row')} left out as infeasible."
         )
@@ -86,8 +103,11 @@ def read_result_file(sheet: Sheet, hints: Hints, log: Log) -> list[ForeignRun]:
     def values(entry: _Entry, columns: list[int]) -> Floats:
         return table.only(line for line in entry.lines if line in feasible).values(columns)
 
-    definitions = [header.get(f"objective{j + 1}definition", "") for j in range(len(objectives))]
-    maximize = ["Maximize" in definition for definition in definitions]
+    def names(columns: list[int]) -> list[str]:
+        stated = [definitions[j].name if j in definitions else "" for j in columns]
+        return stated if all(stated) else []
+
+    maximize = [j in definitions and definitions[j].kind == "Maximize" for j in objectives]
     runs = [
         ForeignRun(
             path=sheet.path,
@@ -95,15 +115,17 @@ def read_result_file(sheet: Sheet, hints: Hints, log: Log) -> list[ForeignRun]:
             problem=_problem_name(header, len(objectives)),
             number_in_name=_count(last.properties, "seed"),
             F=values(last, objectives),
-            maximize=maximize if any(maximize) and not hints.columns else [],
+            objectives=names(objectives),
+            maximize=maximize if any(maximize) else [],
             X=values(last, variables) if variables else None,
+            variables=names(variables),
             evals=last.evals,
             seconds=last.seconds,
             snapshots={
                 entry.evals: values(entry, objectives) for entry in earlier if entry.evals < last.evals
             },
         )
-        for *earlier, last in _runs(entries)
+        for *earlier, last in _runs(sheet, entries)
     ]
     log.notes += sheet.notes
     log.read(
@@ -114,6 +136,8 @@ def read_result_file(sheet: Sheet, hints: Hints, log: Log) -> list[ForeignRun]:
         which_rows_count=column_names(table, constraints),
         runs="entries with a rising NFE are the snapshots of one run" if len(runs) < len(entries) else "",
     )
+    if unused:
+        log.notes.append(f"Left out: {column_names(table, unused)}.")
     if len(runs) > 1:
         log.notes.append(f"{sheet.title} holds {len(runs)} sets of points; each is taken as a run.")
     return runs
@@ -131,7 +155,7 @@ def _header(sheet: Sheet) -> dict[str, str]:
             break
         if counts := _BORG_COUNTS.search(text):
             header |= {"variables": counts[1], "objectives": counts[2]}
-        elif match := _PROPERTY.fullmatch(text):
+        elif match := _PROPERTY.fullmatch(text) or _BORG_COUNT.fullmatch(text):
             header[bare(match[1]).removeprefix("numberof")] = match[2]
     return header
 
@@ -165,28 +189,57 @@ def _whole_entries(sheet: Sheet, log: Log) -> list[_Entry]:
     return entries
 
 
-def _runs(entries: list[_Entry]) -> list[list[_Entry]]:
+def _runs(sheet: Sheet, entries: list[_Entry]) -> list[list[_Entry]]:
     """A runtime file follows a run, and a result file has the end of one run in each entry."""
+    separate = [[entry] for entry in entries]
     evals = [entry.evals for entry in entries]
     if not all(evals) or min(evals) > 0.9 * max(evals):  # runs of one budget end at slightly different counts
-        return [[entry] for entry in entries]
-    runs = [[entries[0]]]
-    for entry in entries[1:]:
-        before = runs[-1][-1]
+        return separate
+    series = [[entries[0]]]
+    for before, entry in pairwise(entries):
         if entry.evals < before.evals or entry.properties.get("seed") != before.properties.get("seed"):
-            runs.append([])
-        runs[-1].append(entry)
-    return runs
+            series.append([])
+        elif entry.seconds < before.seconds:  # within a run, the clock never goes back
+            return separate
+        series[-1].append(entry)
+    if len(series) == len(entries) or ending(sheet.path) == ".runtime":
+        return series
+    if ending(sheet.path) == ".result":
+        return series if _are_regular(series) and _share_solutions(sheet, entries) else separate
+    if _are_regular(series):
+        return series
+    if len(series) == 1 and len(set(evals)) >= len(evals) - 1 and ending(sheet.path) != ".set":
+        return series
+    raise InputError(
+        f"{sheet.title}: its entries may be snapshots of a run, or separate runs with different budgets. "
+        "End the file's name in .runtime for snapshots, or in .result for separate runs."
+    )
 
 
-def _columns(table: Table, header: dict[str, str], hints: Hints) -> tuple[list[int], list[int], list[int]]:
-    """Those of the variables, the objectives and the constraints."""
+def _are_regular(series: list[list[_Entry]]) -> bool:
+    """Whether the runs begin alike and go on in like steps, as snapshots do. The last step may be short."""
+    counts = [[entry.evals for entry in run] for run in series]
+    starts = [run[0] for run in counts]
+    steps = [after - before for run in counts for before, after in pairwise(run[:-1])]
+    last = [run[-1] - run[-2] for run in counts if len(run) > 1]
+    usual = min(steps or starts)
+    return max(starts) <= 1.5 * min(starts) and max(steps + last) <= 1.5 * usual
+
+
+def _share_solutions(sheet: Sheet, entries: list[_Entry]) -> bool:
+    """Within a run, a good solution survives from one snapshot to the next."""
+    solutions = [{sheet.lines[line] for line in entry.lines} for entry in entries]
+    return any(before & after for before, after in pairwise(solutions))
+
+
+def _columns(table: Table, header: dict[str, str], hints: Hints) -> _Columns:
     width = table.width
     n, m, k = (_count(header, key) or 0 for key in ("variables", "objectives", "constraints"))
     # The variables and the constraints may each be absent from the rows.
     layouts = [(start, extra) for start in (n, 0) for extra in (k, 0) if m and start + m + extra == width]
     start, extra = layouts[0] if layouts else (0, 0)
-    objectives = table.columns(hints.columns) or (list(range(start, start + m)) if layouts else [])
+    stated = list(range(start, start + m)) if layouts else []
+    objectives = table.columns(hints.columns) or stated
     if not objectives and width == (hints.m or 2):
         objectives = list(range(width))
     if not objectives:
@@ -195,30 +248,76 @@ def _columns(table: Table, header: dict[str, str], hints: Hints) -> tuple[list[i
             f"{table.sheet.title} has {width} columns, and does not say which are the objectives. "
             f"They usually follow the variables: if they are the last ones, add columns={last}."
         )
-    variables = [j for j in range(start) if j not in objectives]
-    are_numbers = all(is_finite_number(text) for j in variables for text in table.texts(j))
+    definitions = _definitions(header, "variable", range(start), "RealVariable")
+    definitions |= _definitions(header, "objective", stated, "Minimize")
+    # Without a definition, these tools write 0 for a constraint that holds.
+    definitions |= _definitions(header, "constraint", range(width - k, width), "Equal") if extra else {}
     constraints = table.columns(hints.constraints) or list(range(width - extra, width))
     ignored = table.columns(hints.ignore) + objectives
-    return variables if are_numbers else [], objectives, [j for j in constraints if j not in ignored]
+    variables = table.columns(hints.variables) or list(range(start if layouts else min(objectives)))
+    return _Columns(
+        [j for j in variables if j not in ignored + constraints],
+        objectives,
+        [j for j in constraints if j not in ignored],
+        definitions,
+    )
 
 
-def _infeasible_lines(table: Table, header: dict[str, str], constraints: list[int]) -> list[int]:
+def _definitions(
+    header: dict[str, str], what: str, columns: Sequence[int], default: str
+) -> dict[int, _Definition]:
+    definitions = {}
+    for number, j in enumerate(columns, start=1):
+        # The header is in the form of Java's properties, with backslashes and \u00e9.
+        text = header.get(f"{what}{number}definition", default)
+        text = re.sub(r"\\+u([0-9a-fA-F]{4})", lambda code: chr(int(code[1], 16)), text).replace("\\", "")
+        match = _DEFINITION.fullmatch(text.encode("utf-16", "surrogatepass").decode("utf-16", "replace"))
+        kind, name, arguments = match.groups("") if match else (text, "", "")
+        definitions[j] = _Definition(kind, name, arguments.split(",") if arguments else [])
+    return definitions
+
+
+def _holds_numbers(table: Table, j: int, definition: _Definition | None) -> bool:
+    """The bits 00011 and the permutation 1,0 look like numbers too."""
+    if definition and definition.kind not in ("RealVariable", "BinaryIntegerVariable"):
+        return False
+    return all(
+        is_finite_number(text) and "," not in text and not _BITS.fullmatch(text) for text in table.texts(j)
+    )
+
+
+def _infeasible_lines(table: Table, constraints: list[int], definitions: dict[int, _Definition]) -> list[int]:
     feasible = np.ones(len(table.rows), dtype=bool)
-    first = table.width - (_count(header, "constraints") or 0)
     for j in constraints:
-        # Without a definition, these tools write 0 for a constraint that holds; constraints= means <= 0.
-        default = "Equal" if j >= first else "LessThanOrEqual"
-        definition = header.get(f"constraint{j - first + 1}definition", default) if j >= first else default
-        match = _CONSTRAINT.fullmatch(definition)
-        if not match or match[1] not in _COMPARISONS:
+        definition = definitions.get(j, _Definition("LessThanOrEqual", "", []))  # as constraints= means it
+        values = table.values([j])[:, 0]
+        try:
+            feasible &= _holds(definition, values)
+        except (KeyError, ValueError):
             raise InputError(
-                f"{table.sheet.title}: the constraint {definition} is of an unknown kind. "
+                f"{table.sheet.title}: the constraint {definition.kind} is of an unknown kind. "
                 f"Delete the infeasible rows, and add ignore={j + 1}."
-            )
-        values, limit = table.values([j])[:, 0], float(match[2] or 0)
-        at_limit = np.isclose(values, limit, rtol=0, atol=1e-10)
-        feasible &= _COMPARISONS[match[1]](np.where(at_limit, limit, values), limit)
+            ) from None
     return [line for line, holds in zip(table.rows, feasible, strict=True) if not holds]
+
+
+def _holds(constraint: _Definition, values: Floats) -> Mask:
+    """Its arguments are one limit or two, and then perhaps a tolerance."""
+    numbers = [float(argument) for argument in constraint.arguments] or [0.0]
+    if constraint.kind not in ("Between", "Outside"):
+        numbers.insert(0, numbers[0])
+    low, high, tolerance = [*numbers, _TOLERANCE][:3]
+    below, above = low - values > tolerance, values - high > tolerance
+    return {
+        "LessThan": below,
+        "LessThanOrEqual": ~above,
+        "GreaterThan": above,
+        "GreaterThanOrEqual": ~below,
+        "Equal": ~(below | above),
+        "Between": ~(below | above),
+        "NotEqual": below | above,
+        "Outside": below | above,
+    }[constraint.kind]
 
 
 def _problem_name(header: dict[str, str], m: int) -> str | None:
