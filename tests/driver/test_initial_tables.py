@@ -162,6 +162,7 @@ def test_objects_state_their_failures_too():
         "params_temp,params_minutes,values_moisture,values_energy",
         "params_temp,params_minutes,values_1,values_0",
         "params_temp,params_minutes,user_attrs_moisture,user_attrs_energy",
+        "PARAMS_TEMP,PARAMS_MINUTES,VALUES_1,VALUES_0",
         "config/temp,config/minutes,moisture,energy",
         "params.temp,params.minutes,metrics.moisture,metrics.energy",
         "Temp (C),Minutes,Moisture [%],Energy (kWh)",
@@ -226,7 +227,7 @@ def test_the_order_of_replicates_changes_no_digit(table):
 
 def test_what_a_variable_cannot_take_is_left_out(table):
     problem = oven({"trays": {"lower": 1, "upper": 4, "integer": True}, "fan": {"choices": ["on", "off"]}})
-    rows = ["100,16,0,0,1.5,on", "100,16,0,0,2,turbo", "100,61,,,2,on"]
+    rows = ["100,16,0,0,1.5,on", '100,16,0.5,0,2,"0,90"', "100,61,,,2,on"]
     designs, notes = read(table(f"{HEADER},trays,fan", *rows, "100,16,1.6,10,2,off"), problem)
     assert designs == {(100, 16, 2, 1): [1.6, 10]}
     for line, cause in enumerate(

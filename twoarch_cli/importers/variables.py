@@ -11,7 +11,7 @@ from twoarch_cli.textfiles.columns import Columns, Hints, columns_named, in_orde
 from twoarch_cli.textfiles.headings import without_prefix
 from twoarch_cli.textfiles.roles import BUDGET, Role, bare, run_in_name, without_unit
 from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
-from twoarch_cli.textfiles.table import Table, without_formula_guard
+from twoarch_cli.textfiles.table import Table, plain_text
 
 _MOST_REPLICATES = 5
 _REMARK = re.compile(r".*(name|label|notes?|remarks?|comments?|description)|operator|author")
@@ -60,8 +60,8 @@ def values_of(
     choices = {}
     for place, j in enumerate(variables):
         if j not in numeric:
-            words, X[:, place] = np.unique(points.texts(j), return_inverse=True)
-            choices[own_name(points, j)] = [without_formula_guard(word) for word in words.tolist()]
+            words, X[:, place] = np.unique(list(map(plain_text, points.texts(j))), return_inverse=True)
+            choices[own_name(points, j)] = words.tolist()
     return F, X, choices
 
 

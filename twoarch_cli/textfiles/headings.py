@@ -8,7 +8,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.textfiles.roles import without_unit
 
 _UNIT = re.compile(r"\(.*\)$|\[.*\]$")
-_OPTUNAS_PREFIX = re.compile("^(values|params)_")
+_OPTUNAS_PREFIX = re.compile("^(values|params)_", re.IGNORECASE)
 # Those of Ray Tune, MLflow and scikit-learn, and of what a user records with Optuna.
 _OTHER_PREFIX = re.compile(r"^((config|params|metrics)[/.]|param_|user_attrs_)")
 

@@ -3,7 +3,6 @@
 Which rows failed or are infeasible is decided in `usable_rows`, as it is for an import.
 """
 
-import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -21,7 +20,7 @@ from twoarch_cli.textfiles.files import ending
 from twoarch_cli.textfiles.headings import matching_columns
 from twoarch_cli.textfiles.roles import Role, bare
 from twoarch_cli.textfiles.sheet import Sheet, is_finite_number, is_number, to_float
-from twoarch_cli.textfiles.table import Table, find_table, without_formula_guard
+from twoarch_cli.textfiles.table import Table, find_table, plain_text
 from twoarch_cli.textfiles.usable_rows import (
     CONDITIONS,
     Reasons,
@@ -62,18 +61,23 @@ def read_records(path: Path, hints: Hints) -> Records:
     places = _places(table, hints)
     rows = {}
     for line, fields in table.rows.items():
-        texts = {name: _plain(fields[j]) for name, j in places.items()}
+        texts = {name: plain_text(fields[j]) for name, j in places.items()}
         rows[line] = Record({name: text or None for name, text in texts.items()}, texts)
     numbers = [
         (line, name, text)
         for line, row in rows.items()
         for name, text in row.texts.items()
-        if is_finite_number(text) and text not in hints.choices.get(name, ())  # a choice may be "0,90"
+        if is_finite_number(text) and _may_be_a_number(text, hints.choices.get(name))
     ]
     mark = sheet.decimal_mark([(line, text) for line, _, text in numbers], table.separator)
     for line, name, text in numbers:
         rows[line].values[name] = to_float(text, mark)
     return _judged(table, hints, places, rows)
+
+
+def _may_be_a_number(text: str, choices: Sequence[object] | None) -> bool:
+    """A choice such as "0,90" says nothing of the file's decimal mark."""
+    return choices is None or (text not in choices and not all(isinstance(item, str) for item in choices))
 
 
 def records_of(title: str, given: Sequence[Mapping[Any, Any]], hints: Hints) -> Records:
@@ -206,11 +210,6 @@ def _add_marks(table: Table, columns: Columns, records: Records) -> None:
                 f"{table.sheet.title}: the column {table.name(j)} was left out, since it is none of the "
                 "problem's constraints."
             )
-
-
-def _plain(text: str) -> str:
-    """So that a choice is known again, whichever program saved its accents and spaces."""
-    return unicodedata.normalize("NFC", without_formula_guard(text)).replace("\u00a0", " ")
 
 
 def _as_text(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -119,6 +120,11 @@ def _named(header: list[str]) -> list[list[str]]:
 def without_formula_guard(name: str) -> str:
     """Our own CSV has an apostrophe before a name that a spreadsheet would run."""
     return re.sub(r"(^|;)'(?=[ \"]*[=+@-])", r"\1", name)
+
+
+def plain_text(text: str) -> str:
+    """So that a choice is known again, whichever program saved its accents and spaces."""
+    return unicodedata.normalize("NFC", without_formula_guard(text)).replace("\u00a0", " ")
 
 
 def _fill_rows(sheet: Sheet, layout: Layout, rows: _Rows, width: int) -> None:
