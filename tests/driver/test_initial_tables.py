@@ -89,6 +89,7 @@ def test_a_file_and_its_data_frame(name, expected, said, as_frame):
         ("Job status", "done", "OUT_OF_MEMORY"),
         ("QC", "pass", "fail"),
         ("remark", "", "aborted"),
+        ("error", "", "mesh too coarse"),
         ("exit_code", "0", "137"),
         ("success", "True", "False"),
         ("failed", "no", "yes"),
@@ -124,7 +125,13 @@ def test_a_doubtful_row_is_a_question_that_run_can_answer(table, column, first, 
 
 @pytest.mark.parametrize(
     ("column", "first", "second"),
-    [("remark", "", "candidate"), ("CV", "0.1", "0.2"), ("p_feasible", "1.0", "0.7"), ("status", "ok", "")],
+    [
+        ("remark", "", "candidate"),
+        ("CV", "0.1", "0.2"),
+        ("p_feasible", "1.0", "0.7"),
+        ("error", "0.1", "0.2"),
+        ("status", "ok", ""),
+    ],
 )
 def test_a_column_that_tells_of_no_failure_costs_no_evaluation(table, column, first, second):
     designs, _ = read(table(f"{HEADER},{column}", f"100,16,1.6,10,{first}", f"150,30,4,5,{second}"))

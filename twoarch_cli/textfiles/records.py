@@ -4,7 +4,6 @@ Which rows failed or are infeasible is decided in `usable_rows`, as it is for an
 """
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
@@ -214,10 +213,12 @@ def _add_marks(table: Table, columns: Columns, records: Records) -> None:
 
 def _as_text(value: Any) -> str:
     """As a file would hold it. What pandas has for an empty cell is empty."""
-    text = value.name if isinstance(value, Enum) else str(value).strip()
-    if not isinstance(value, str | Enum):
-        with suppress(TypeError, ValueError, OverflowError):
-            text = repr(float(value))
+    if isinstance(value, Enum):
+        return value.name
+    try:
+        text = value.strip() if isinstance(value, str) else repr(float(value))
+    except (TypeError, ValueError, OverflowError):
+        text = str(value)
     return "" if text in ("None", "nan", "<NA>", "NaT") else text
 
 

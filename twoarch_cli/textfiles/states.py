@@ -14,7 +14,7 @@ _FINISHED = re.compile(
 # These mean a failure under any heading.
 _FAILED = re.compile(
     _ENUM + r"(fail(ed|ure)?|error|crash(ed)?|time(d)?out|outofmemory|memout|nodefail|diverged|pruned"
-    r"|earlystopped|abandoned|aborted|cancell?ed|killed|interrupted|invalid"
+    r"|earlystop(ped)?|stoppedearly|abandoned|aborted|cancell?ed|killed|interrupted|invalid"
     r"|(not|non|un|in)(ok|completed?|successful|finished|converged))"
 )
 _UNFINISHED = re.compile(
@@ -23,6 +23,7 @@ _UNFINISHED = re.compile(
     r"|not(done|evaluated|measured|run|started)|skipped|infeasible|rejected|discarded|excluded|nok)"
 )
 _STATES_OF_RAY_TUNE = {"TERMINATED", "ERROR", "RUNNING", "PENDING", "PAUSED"}
+_ERROR_HEADING = re.compile(r"error(message|msg)?|exception|traceback")
 _HEADING = re.compile(r".*(status|state|outcome|result)")
 
 
@@ -37,6 +38,8 @@ def verdicts(heading: str, texts: Collection[str]) -> dict[str, bool]:
     known |= {text: True for text in states if _FINISHED.fullmatch(bare(text))}
     if bare(heading) in ("exitcode", "returncode", "exitstatus"):
         known |= {text: float(text) == 0 for text in states if re.fullmatch(r"-?[0-9]+(\.0)?", text)}
+    if _ERROR_HEADING.fullmatch(bare(heading)):  # whatever else stands there is a message
+        known = {text: bare(text) in ("", "no", "none", "false", "nan", "na", "ok") for text in states}
     if states <= _STATES_OF_RAY_TUNE:  # elsewhere the word may as well mean killed
         known["TERMINATED"] = True
     return known | {"": True}  # people often mark only the failures
@@ -48,6 +51,6 @@ def tells_of_failures(heading: str, texts: Collection[str]) -> bool:
         return False
     words = {text for text in texts if not is_number(text)}
     known = verdicts(heading, words)
-    if _HEADING.fullmatch(bare(heading)):
+    if _HEADING.fullmatch(bare(heading)) or _ERROR_HEADING.fullmatch(bare(heading)):
         return not all(known.values())
     return words <= known.keys() and any(_FAILED.fullmatch(bare(word)) for word in words)
