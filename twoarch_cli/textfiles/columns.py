@@ -1,15 +1,16 @@
 """Decide which columns of a table of points are the objectives, and what the others are."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.textfiles.headings import heading
-from twoarch_cli.textfiles.roles import Role, position_in_name, without_unit
-from twoarch_cli.textfiles.sheet import is_number
+from twoarch_cli.textfiles.headings import heading, matching_columns
+from twoarch_cli.textfiles.roles import Role, position_in_name
+from twoarch_cli.textfiles.sheet import is_number, to_float
+from twoarch_cli.textfiles.states import tells_of_failures
 from twoarch_cli.textfiles.table import Table
 
 # The columns that `export rows=all` puts before and after the user's own.
@@ -27,6 +28,7 @@ class Hints:
     m: int | None = None
     # The user's settings, each column by heading or by number from 1.
     columns: Sequence[str] = ()
+    variables: Sequence[str] = ()
     constraints: Sequence[str] = ()
     run_column: Sequence[str] = ()
     ignore: Sequence[str] = ()
@@ -34,13 +36,14 @@ class Hints:
     objective_names: Sequence[str] = ()
     variable_names: Sequence[str] = ()
     constraint_names: Sequence[str] = ()
+    choices: Mapping[str, Sequence[object]] = field(default_factory=dict)  # by variable
     built_in: bool = False
-    can_ask: bool = True  # whether the command has the setting columns=
+    can_ask: bool = True  # whether the command has settings such as columns=
 
     @property
     def names(self) -> list[str]:
         """All the headings that the file may have."""
-        given = [*self.columns, *self.constraints, *self.run_column, *self.ignore]
+        given = [*self.columns, *self.variables, *self.constraints, *self.run_column, *self.ignore]
         return [*given, *self.objective_names, *self.variable_names]
 
 
@@ -49,9 +52,13 @@ class Columns:
     objectives: list[int]
     roles: dict[int, Role]  # of the others, but for those that the user said to ignore
     guessed: list[int]  # the constraints that we know by their heading alone
+    can_ask: bool
 
     def having(self, *roles: Role) -> list[int]:
         return [j for j, role in self.roles.items() if role in roles]
+
+    def how_to_ignore(self, j: int) -> str:
+        return f"add ignore={j + 1}" if self.can_ask else "delete that column"
 
 
 def assign_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
@@ -60,15 +67,20 @@ def assign_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
     objectives = objectives or _remaining_columns(table, hints, roles, notes)
     if len(objectives) < 2 or hints.m not in (None, len(objectives)):
         raise _wrong_count(table, hints, roles, objectives)
+    if both := set(objectives) & set(table.columns(hints.variables)):
+        raise InputError(f"{table.sheet.title}: variables= names the objective {table.name(min(both))}.")
     others = {j: role for j, role in roles.items() if j not in objectives}
     stated = table.columns(hints.constraints) + columns_named(table, hints.constraint_names)
     constraints = [j for j, role in others.items() if role is Role.CONSTRAINT and j not in stated]
-    return Columns(objectives, others, [j for j in constraints if "_attrs_" not in table.name(j)])
+    guessed = [j for j in constraints if "_attrs_" not in table.name(j)]
+    return Columns(objectives, others, guessed, hints.can_ask)
 
 
 def column_roles(table: Table, hints: Hints) -> dict[int, Role]:
     """By the user's settings; else by the problem's names; else by the words that tools use."""
     roles = {j: table.role(j) for j in range(table.width)}
+    unknown = [j for j, role in roles.items() if role is Role.UNKNOWN and table.is_named(j)]
+    roles |= {j: Role.STATUS for j in unknown if tells_of_failures(table.name(j), table.texts(j))}
     if any(name.startswith("system_attrs_constraints") for name in table.header):  # Optuna heeds only these
         roles |= {j: Role.BOOKKEEPING for j in roles if table.header[j].startswith("user_attrs_")}
     if is_our_log(table):
@@ -79,6 +91,7 @@ def column_roles(table: Table, hints: Hints) -> dict[int, Role]:
     for name in hints.objective_names:  # a problem may well have an objective called violation
         roles |= {j: Role.UNKNOWN for j in columns_named(table, [name]) if roles[j] is not Role.OBJECTIVE}
     roles |= dict.fromkeys(columns_named(table, hints.objective_names), Role.OBJECTIVE)
+    roles |= dict.fromkeys(table.columns(hints.variables), Role.VARIABLE)
     roles |= dict.fromkeys(table.columns(hints.constraints), Role.CONSTRAINT)
     if hints.run_column:
         roles = {j: Role.BOOKKEEPING if role is Role.RUN else role for j, role in roles.items()}
@@ -102,18 +115,18 @@ def _roles_in_our_log(table: Table) -> dict[int, Role]:
 
 def columns_named(table: Table, names: Sequence[str]) -> list[int]:
     """In the order of `names`; none unless the table has each of them once."""
-    wanted = [heading(name) for name in names]
-    exact = [heading(name) for name in table.header]
-    loose = [heading(without_unit(re.sub("^(values|params)_", "", name))) for name in table.header]
-    for headings in (exact, loose):
-        if all(headings.count(name) == 1 for name in wanted):
-            return [headings.index(name) for name in wanted]
-    return []
+    found = matching_columns(table.header, names)
+    return [found[name][0] for name in names] if all(len(found.get(name, ())) == 1 for name in names) else []
 
 
 def has_numbers(table: Table, j: int) -> bool:
     """A value such as `5 kg` counts, so that its column is refused and not taken for labels."""
     return any(is_number(text) or re.match(r"[-+$€£]?[.,]?[0-9]", text) for text in table.texts(j))
+
+
+def numbers_things(name: str) -> bool:
+    """Whether it is a heading such as `sample`, under which whole numbers are labels."""
+    return bool(_NUMBERED_THING.fullmatch(heading(name)))
 
 
 def in_order(table: Table, columns: list[int]) -> list[int]:
@@ -180,9 +193,9 @@ def _seems_a_label(table: Table, j: int, columns: list[int]) -> bool:
     has_fractions = any(not _is_whole(text.lstrip("-")) for k in columns for text in table.texts(k))
     if not (has_fractions and all(map(_is_whole, texts))):
         return False
-    if _NUMBERED_THING.fullmatch(heading(table.name(j))):
+    if numbers_things(table.name(j)):
         return True
-    numbers = [float(text) for text in texts]
+    numbers = [to_float(text, ".") for text in texts]
     steps = {after - before for before, after in pairwise(numbers)}
     counts_up = steps == {1} or (steps == {0, 1} and numbers[0] <= 1)
     is_one_seed = steps == {0} and numbers[0] > 1
@@ -191,7 +204,8 @@ def _seems_a_label(table: Table, j: int, columns: list[int]) -> bool:
 
 def _is_whole(text: str) -> bool:
     """In any spelling: numpy.savetxt writes 2 as 2.000000000000000000e+00."""
-    return bool(re.fullmatch(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?", text)) and float(text).is_integer()
+    is_plain = re.fullmatch(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+|[dD][-+][0-9]+)?", text)
+    return bool(is_plain) and to_float(text, ".").is_integer()
 
 
 def _wrong_count(table: Table, hints: Hints, roles: dict[int, Role], chosen: list[int]) -> InputError:
