@@ -19,7 +19,7 @@ class Simulator:
         self.mend(works)
 
     def mend(self, works):
-        self.works = works  # what a method changes is no part of the identity of the problem
+        self.works = works
 
     def __call__(self, design):
         self.calls += 1
@@ -30,7 +30,7 @@ class Simulator:
 
     def run(self, out, algo=sampling):
         variables = {"x": {"lower": 0, "upper": 1}}
-        problem = Problem(self, variables=variables, objectives=["a", "b"], expensive=True)
+        problem = Problem(self, variables=variables, objectives=["a", "b"], expensive=True, version=1)
         return minimize(problem, algo, pop_size=10, max_evals=150, out=out)
 
 
