@@ -1,5 +1,6 @@
 """Store the run of `minimize(out=...)` as `twoarch run` would, so that every command can open the folder."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -16,6 +17,7 @@ from twoarch_cli.evaluation.workers import runs_apart
 from twoarch_cli.identity.behaviour import Verdict, check_cheap, check_expensive, refusal, stored_rows
 from twoarch_cli.identity.edits import declare_same_results
 from twoarch_cli.identity.live import LiveCode
+from twoarch_cli.identity.places import places_of
 from twoarch_cli.identity.state import stated
 from twoarch_cli.identity.versions import Version
 from twoarch_cli.identity.watch import watching
@@ -85,7 +87,7 @@ class StoredRun:
         store, cell = self._store, self._cell
         journals = store.journal(cell, seed), store.other_journals(cell, seed)
         resources = replace(self._resources, journal=journals[0], other_journals=journals[1])
-        with watching(self._versions.get("problem"), _OPTION, self._say, self._look_again) as is_unedited:
+        with watching(self._versions.get("problem"), self._say, self._look_again) as is_unedited:
             result = self._setup.run(seed, snapshots, replace(resources, is_unedited=is_unedited))
         store.add_continued_run(cell, Run(result, versions()))
         return result
@@ -94,6 +96,8 @@ class StoredRun:
         problem, name = self._setup.problem, getattr(self._cell, group)
         if group == "problem" and problem.version is not None:
             state = stated(name, problem.version)
+            if script := getattr(sys.modules["__main__"], "__file__", None):
+                state.places += places_of(Path(script).resolve(), "version=")[:1]
         else:
             roots = [self._setup.algorithm] if group == "algo" else _functions(problem)
             live = self._live[group] = LiveCode(roots)
@@ -102,10 +106,11 @@ class StoredRun:
             if group == "problem" and problem.expensive and runs_apart(problem, self._resources):
                 for note in live.as_in_workers():
                     self._say(note)
-        version = self._versions[group] = Version(self._store, self._stored, group, name, state)
-        is_cheap = group == "problem" and not problem.expensive
-        is_checked = is_cheap or (group == "problem" and not same_results)
-        version.choose(self._check if is_checked else None, is_cheap, _OPTION)
+        version = self._versions[group] = Version(self._store, self._stored, group, name, state, _OPTION)
+        is_problem = group == "problem"
+        version.choose(
+            self._check if is_problem else None, is_problem and not problem.expensive, same_results
+        )
         self._cell = replace(self._cell, **{f"{group}_code": version.code})  # type: ignore[arg-type]
         for note in [] if same_results else version.notes:
             self._say(note)

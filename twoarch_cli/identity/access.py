@@ -58,6 +58,13 @@ def wrapped_by(value: Any) -> list[Any] | None:
     return [inner] if isinstance(inner, FunctionType) else None
 
 
+def is_filled(wrapper: Any) -> bool:
+    """Whether functools.cache has a result in it, or numba has compiled it."""
+    if type(wrapper).__name__ == "_lru_cache_wrapper":
+        return bool(wrapper.cache_info().currsize)
+    return type(wrapper).__module__.startswith("numba.") and bool(getattr(wrapper, "signatures", ()))
+
+
 def bound_call(
     named: Named, passed: Mapping[int | str, Named], is_called: bool
 ) -> tuple[FunctionType | None, dict[str, Named]]:

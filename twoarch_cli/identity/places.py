@@ -18,11 +18,12 @@ from twoarch_cli.store.history import CodeRecord
 from twoarch_cli.textfiles.decoding import decode_file
 
 KEYS = "keys "  # begins the part of a YAML file, before the names of the keys that count
+_MOST_FILES, _MOST_BYTES = 200, 100 * 2**20  # in a folder
 
 
 class Place(NamedTuple):
     path: str
-    part: str  # empty for the whole file; else "def NAME", "class NAME", "lambda", "NAME =" or some keys
+    part: str  # empty for the whole file; else as in "def f", "class C", "lambda", "K =" or "config.load ="
     digest: str
     name: str = ""  # of a whole file, among the values of its record
 
@@ -33,11 +34,25 @@ def places_of(file: Path, part: str) -> list[Place]:
 
 
 def content_of(file: Path) -> str | None:
-    """A short digest of a whole file, or None if it is absent or cannot be read."""
+    """A short digest of a whole file or folder. None if it is absent or empty, or cannot be read."""
     with suppress(OSError, ValueError):
-        if file.is_file():
+        if file.is_file() and (file.suffix == ".py" or file.stat().st_size):
             return digest(file_digest(file))
+        if files := files_in(file):
+            return digest([[inner.relative_to(file).as_posix(), content_of(inner)] for inner in files])
     return None
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Without hidden files and stored results. A large folder is not looked into, and gives none."""
+    files: list[Path] = []
+    for place, inner, names in os.walk(folder):
+        is_results = "codes" in inner or "commands" in inner
+        inner[:] = [name for name in inner if not (is_results or name.startswith((".", "__pycache__")))]
+        files += [Path(place, name) for name in names if name[0] != "." and os.path.isfile(Path(place, name))]
+        if len(files) > _MOST_FILES:
+            return []
+    return sorted(files) if sum(file.stat().st_size for file in files) <= _MOST_BYTES else []
 
 
 def is_edited(record: CodeRecord, folder: Path, passed_over: set[str]) -> bool | None:
@@ -61,7 +76,7 @@ def _now_at(place: Place, record: CodeRecord, folder: Path) -> Path:
 
 def _digests(file: Path, part: str) -> list[str]:
     if not part:
-        return [found] if (found := content_of(file)) else []
+        return [content_of(file) or "empty"] if os.path.isfile(file) else []
     with suppress(OSError, ValueError):
         if file.is_file() and part.startswith(KEYS):
             return _of_keys(file, part.split()[1:])
@@ -93,11 +108,23 @@ def _definitions(module: ast.Module) -> dict[str, list[str]]:
     for node in ast.walk(module):
         if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda | ast.ClassDef):
             found[part_of(node)].append(node_digest(node))
+        elif isinstance(node, ast.keyword) and node.arg == "version":
+            found["version="].append(node_digest(node))
     for statement in _assignments(module):
         for target in getattr(statement, "targets", None) or [getattr(statement, "target", statement)]:
             for name in {node.id for node in ast.walk(target) if isinstance(node, ast.Name)}:
                 assigned[f"{name} ="].append(tree_digest(statement))
+                for key, value in _entries(getattr(statement, "value", None)):
+                    assigned[f"{name}.{key} ="].append(tree_digest(value))
     return dict(found) | {part: [digest(statements)] for part, statements in assigned.items()}
+
+
+def _entries(value: ast.AST | None) -> list[tuple[object, ast.AST]]:
+    """Of `{"load": 3}` or `Config(load=3)`. A function may read one entry, and the budget be another."""
+    if isinstance(value, ast.Dict):
+        pairs = zip(value.keys, value.values, strict=True)
+        return [(key.value, item) for key, item in pairs if isinstance(key, ast.Constant)]
+    return [(word.arg, word.value) for word in value.keywords] if isinstance(value, ast.Call) else []
 
 
 def _assignments(node: ast.AST) -> Iterator[ast.AST]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from twoarch_cli.identity.mentions import add_mentioned_in
+from twoarch_cli.identity.mentions import add_mentioned, add_mentioned_in
 from twoarch_cli.identity.state import CodeState
 from twoarch_cli.identity.syntax import code_digest, raised_revisions, with_imports
 from twoarch_cli.store.cell import digest
@@ -34,14 +34,18 @@ def add_command(state: CodeState, names: Sequence[str], words: Sequence[str], fo
     files = _with_imports([file for _, file in named], folder)
     known = state.values.get("the command")
     state.values["the command"] = digest([known, list(names), raised_revisions(files)])
-    for option, file in named:
+    for option, file in [item for item in named if not folder.resolve().is_relative_to(item[1].resolve())]:
         state.essential.add(name := state.add_file(file))
+        if os.path.isdir(file):  # some of its files may be outputs, or never read
+            state.doubtful.add(name)
+            state.essential.remove(name)
         if (_OUTPUT_OPTION.fullmatch(option) or file.suffix.lower() == ".log") and not _is_program(file):
             state.doubtful.add(name)
     state.add_files(files)
     counted = _counted(words, folder)
     uncounted = [state.add_file(file) for file in files if file not in counted]
     uncounted += add_mentioned_in(state, files, folder)
+    uncounted += add_mentioned(state, [word for word in words if " " in word], (), [folder])  # sh -c "..."
     return [name for name in uncounted if name in state.values and name not in state.doubtful]
 
 

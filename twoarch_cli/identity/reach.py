@@ -15,7 +15,7 @@ from contextlib import suppress
 from importlib.util import resolve_name
 from numbers import Number
 from pathlib import Path, PurePath
-from types import FunctionType, MethodType, ModuleType, NoneType
+from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType, NoneType
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from twoarch_cli.identity.access import (
     attribute_of,
     bound_call,
     closure_of,
+    is_filled,
     item_of,
     library_setting,
     prefix_of,
@@ -41,6 +42,7 @@ from twoarch_cli.identity.uses import Step, Use, uses_in
 from twoarch_cli.identity.values import (
     class_parts,
     is_handle,
+    is_incidental,
     is_users,
     library_parts,
     own_parts,
@@ -50,6 +52,8 @@ from twoarch_cli.store.cell import digest
 
 _MOST_TEXTS = 2000  # that are tried as the names of files
 _BY_COMPUTED_NAME = {"eval", "exec", "globals", "import_module", "__import__"}
+
+_filled_caches: dict[int, tuple[Any, str]] = {}  # each with what it reached when it was first seen filled
 
 
 class Reach:
@@ -70,7 +74,7 @@ class Reach:
         self._reads_environment = False
         for root in roots:
             owner = getattr(root, "__self__", root)
-            name = getattr(owner, "__name__", type(owner).__name__)
+            name = getattr(owner, "__qualname__", type(owner).__name__).rpartition(".")[2]
             self._note("the choice of functions", name)
             self._read(Named(name, root), is_called=True)
             self._follow_functions()
@@ -88,6 +92,8 @@ class Reach:
             for item in (named, *passed.values()):
                 if self._is_new((item.name, id(item.value)), item):
                     self._whole(item)
+                    if origin := self._homes.get(item.name):
+                        self._add_place(origin[0], f"{origin[1]} =")
         else:
             if self._is_new((named.name, id(function)), function):
                 self._note(named.name, function.__code__.co_name)
@@ -115,6 +121,10 @@ class Reach:
         self.names.setdefault(id(value), named)
         if isinstance(value, str | PurePath) and len(self._texts) < _MOST_TEXTS:
             self._texts[str(value)] = None
+        if isinstance(value, BuiltinFunctionType) and is_users(module := sys.modules.get(value.__module__)):
+            self._add_module(vars(module))
+        if not is_inner and is_incidental(value):
+            self.state.doubtful.add(name)
         if (text := plain(value)) is not None:
             self._note(name, text)
             return []
@@ -140,6 +150,7 @@ class Reach:
             ordered = sorted(value, key=lambda item: plain(item) or Reach([item]).state.digest)
             return [Named(name, ordered, is_inner)]
         if (wrapped := wrapped_by(value)) is not None:
+            self._add_cache(name, value)
             return [Named(name, wrapped, is_inner)]
         if (parts := own_parts(value)) is not None:
             return [Named(name if is_inner else name + end, part, is_inner) for end, part in parts]
@@ -149,6 +160,17 @@ class Reach:
             return []
         is_random = isinstance(value, np.random.RandomState | random.Random)  # as in SciPy's distributions
         return [] if is_random else [Named(name, part, True) for part in library_parts(value)]
+
+    def _add_cache(self, name: str, wrapper: Any) -> None:
+        """functools.cache and numba keep what they made of earlier values, whatever those are now."""
+        if not is_filled(wrapper):
+            _filled_caches.pop(id(wrapper), None)
+            return
+        if id(wrapper) not in _filled_caches:
+            _filled_caches[id(wrapper)] = wrapper, ""  # the function may call itself
+            _filled_caches[id(wrapper)] = wrapper, Reach([wrapper.__wrapped__]).state.digest
+        self._note(f"what {name} has cached", _filled_caches[id(wrapper)][1])
+        self.state.doubtful.add(f"what {name} has cached")
 
     def _follow_functions(self) -> None:
         while self._waiting:
@@ -206,6 +228,7 @@ class Reach:
     def _add_module(self, home: dict[str, Any]) -> None:
         if prefix_of(home) and isinstance(file := home.get("__file__"), str):
             self.modules[home["__name__"]] = Path(file)
+            self.state.add_files([] if file.endswith(".py") else [Path(file)])  # a compiled extension
 
     def _add_place(self, home: dict[str, Any], part: str) -> None:
         self._add_module(home)
@@ -280,8 +303,6 @@ class Reach:
         is_shown = use.role in ("printed", "written") or (use.role == "logged" and use[:2] in own)
         if is_shown and not callable(found.value):
             return None
-        if origin := self._homes.get(scope[use.root].name):
-            self._add_place(origin[0], f"{origin[1]} =")
         return found
 
     def _resolved(self, named: Named, steps: tuple[Step, ...]) -> Named | None:
@@ -301,8 +322,13 @@ class Reach:
                 if key not in vars(value):
                     return None
                 named = self._global(vars(value), key)
-                self._add_place(vars(value), f"{key} =")
+                self._add_module(vars(value))
             elif found := item_of(named, key) if is_item else attribute_of(named, key):
+                if (origin := self._homes.get(named.name)) and found.name != named.name:
+                    self._homes[found.name] = (
+                        origin[0],
+                        origin[1] if "." in origin[1] else f"{origin[1]}.{key}",
+                    )
                 named = found
                 if isinstance(named.value, MethodType):
                     break

@@ -1,5 +1,6 @@
 """What an algorithm or a problem of the user's is made of at this moment."""
 
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,12 +35,13 @@ class CodeState:
     def watch_file(self, file: Path) -> str:
         """Gives its name."""
         file = file.resolve()
-        name, count = f"the file {file.name}", 1
+        title = f"the {'folder' if os.path.isdir(file) else 'file'} {file.name}"
+        name, count = title, 1
         while self.files.setdefault(name, file) != file:
             count += 1
-            name = f"the file {file.name} ({count})"
+            name = f"{title} ({count})"
         if name not in self.contents:
-            self.contents[name] = filled_content(file)
+            self.contents[name] = content_of(file)
         return name
 
     def add_file(self, file: Path) -> str:
@@ -50,15 +52,15 @@ class CodeState:
             self.places.append(Place(str(self.files[name]), "", content, name))
         return name
 
+    def renew_file(self, name: str) -> None:
+        """Let it count as it is now."""
+        del self.contents[name]
+        self.values.pop(name, None)
+        self.add_file(self.files[name])
+
     def add_files(self, files: Iterable[Path]) -> None:
         for file in files:
             self.add_file(file)
-
-
-def filled_content(file: Path) -> str | None:
-    """An empty file counts as absent."""
-    content = content_of(file)
-    return content if content and (file.suffix == ".py" or file.stat().st_size) else None
 
 
 def version_code(name: str, version: str) -> str:

@@ -8,6 +8,7 @@ import hashlib
 import inspect
 import io
 import itertools
+import json
 import logging
 import os
 import queue
@@ -16,12 +17,14 @@ import re
 import sys
 import tempfile
 import threading
+import time
 import weakref
 from argparse import Namespace
 from collections import defaultdict, deque
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from datetime import date, timedelta
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from enum import Enum
 from numbers import Number
 from pathlib import Path, PurePath
@@ -30,12 +33,14 @@ from typing import Any
 
 import cloudpickle
 import numpy as np
+import psutil
 
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.identity.syntax import is_users_file
 from twoarch_cli.store.revisions import built_in_code, built_ins
 
-_SIMPLE = {int, float, bool, complex, str, bytes, type(None)}
+_START = psutil.Process().create_time() - 2  # it is known to a second or so
+_MANY = 1000  # entries
 _PLAIN = (Number, str, bytes, bytearray, range, slice, date, timedelta, np.dtype, type(None), type(...))
 # These log, lock or count, and hold nothing that a result depends on.
 _TOOLS = (
@@ -50,7 +55,17 @@ _TOOLS = (
     *(threading.Event, threading.Thread, threading.local, Executor, queue.Queue, queue.SimpleQueue),
     *(tempfile.TemporaryDirectory, itertools.count, weakref.ref),
 )
-_TOOL_PACKAGES = ("tqdm", "rich", "multiprocessing", "filelock", "loguru", "ipykernel", "ipywidgets")
+_TOOL_PACKAGES = (
+    "tqdm",
+    "matplotlib",
+    "IPython",
+    "rich",
+    "multiprocessing",
+    "filelock",
+    "loguru",
+    "ipykernel",
+    "ipywidgets",
+)
 _MOST_NAMED_ENTRIES = 200  # a larger dictionary goes by one name
 _DESCRIPTORS = ("member_descriptor", "getset_descriptor", "_tuplegetter", "_abc_data")
 
@@ -65,13 +80,32 @@ def plain(value: Any) -> str | None:
         value = value.item()
     if isinstance(value, str | PurePath):
         return _text(str(value))
+    if _is_time_of_this_process(value):
+        return "a start time"
     if isinstance(value, _PLAIN):
         return hex(value) if type(value) is int else f"{value!r}{getattr(value, '__dict__', '') or ''}"
     if type(value) in (np.ndarray, np.matrix, np.memmap, np.recarray) and not value.dtype.hasobject:
-        return f"{value.dtype} {value.shape} {hashlib.sha256(np.asarray(value).tobytes()).hexdigest()}"
-    if type(value) in (list, tuple) and len(value) > 1000 and set(map(type, value)) <= _SIMPLE - {str}:
-        return repr(value)
+        content = np.ascontiguousarray(value).reshape(-1).view(np.uint8)
+        return f"{value.dtype} {value.shape} {hashlib.sha256(content.data).hexdigest()}"
+    if type(value) in (list, tuple, dict) and len(value) > _MANY:
+        with suppress(TypeError, ValueError, RecursionError):
+            return json.dumps(value)  # many times as fast as part by part
     return _of_library(value)
+
+
+def is_incidental(value: Any) -> bool:
+    """Whether a value may differ at each start or after a move: a timer's reading, or a folder's path."""
+    if type(value) is float and not value.is_integer():
+        return any(
+            0 <= clock() - value <= time.time() - _START for clock in (time.perf_counter, time.monotonic)
+        )
+    return isinstance(value, str | PurePath) and os.path.isabs(value) and os.path.isdir(value)
+
+
+def _is_time_of_this_process(value: Any) -> bool:
+    with suppress(OverflowError, ValueError, OSError):
+        value = value.timestamp() if isinstance(value, datetime) else value
+    return type(value) is float and not value.is_integer() and _START <= value <= time.time()
 
 
 def _text(text: str) -> str:
@@ -79,7 +113,8 @@ def _text(text: str) -> str:
         return "this Python"
     if re.search(r"[/\\]tmp[a-z0-9_]{8}$", text) and os.path.dirname(text) == tempfile.gettempdir():
         return "a temporary name"
-    return ascii(text)
+    # What the file holds counts too, so the project may move.
+    return ascii(os.path.basename(text) if os.path.isabs(text) and os.path.isfile(text) else text)
 
 
 def _of_library(value: Any) -> str | None:
@@ -96,7 +131,10 @@ def _of_library(value: Any) -> str | None:
         codes = [item.code for item in built_ins().values() if value.built_in.name in item.names]
         return repr([value.built_in.name, value.built_in.parameters, value.m, codes])
     if package == "pandas" and hasattr(value, "to_csv"):
-        return str(value.to_csv(lineterminator="\n"))
+        if len(value) <= _MANY:
+            return str(value.to_csv(lineterminator="\n"))
+        rows = sys.modules["pandas"].util.hash_pandas_object(value)
+        return f"{list(getattr(value, 'columns', ()))} {plain(rows.to_numpy())}"
     if isinstance(value, ModuleType | type | np.ufunc | BuiltinFunctionType) and not is_users(value):
         is_method = not isinstance(getattr(value, "__self__", None), ModuleType | None)
         is_wrapper = value.__name__.endswith("(vectorized)")  # of np.frompyfunc

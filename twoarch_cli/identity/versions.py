@@ -25,17 +25,19 @@ class Differences(NamedTuple):
 class Version:
     """An algorithm or problem of the user's, as it stands to the versions in a folder.
 
-    `notes` are what the user must be told before anything is reused or paid for.
+    `option` is how the user says that an edit changed no result. `notes` are what the user must be told
+    before anything is reused or paid for.
     """
 
     def __init__(
-        self, store: Store, cells: list[StoredCell], group: str, name: str, state: CodeState
+        self, store: Store, cells: list[StoredCell], group: str, name: str, state: CodeState, option: str
     ) -> None:
-        self.state, self.group, self.name = state, group, name
+        self.state, self.group, self.name, self.option = state, group, name, option
         self.code = ""  # `choose` sets it
         self.notes: list[str] = []
         self.why_new = ""  # if the folder has other versions: what tells this one from the latest
         self._store = store
+        self._check: Check | None = None
         self._records: dict[str, list[CodeRecord]] = defaultdict(list)  # by code
         for record in store.code_records():
             if (record.group, record.name) == (group, name):
@@ -43,11 +45,10 @@ class Version:
         named = [item.cell for item in cells if getattr(item.cell, group) == name]
         self._unrecorded = {cell.code(group) for cell in named} - self._records.keys()
 
-    def choose(self, check: Check | None, is_cheap: bool, option: str) -> None:
-        """A cheap problem is always checked, and an expensive one only in doubt.
-
-        `option` is how the user says that an edit changed no result.
-        """
+    def choose(self, check: Check | None, is_cheap: bool, trusts_the_user: bool) -> None:
+        """A cheap problem is always checked. An expensive one only in doubt, unless the user vouches."""
+        self._check = check
+        check = None if trusts_the_user and not is_cheap else check
         state = self.state
         latest_first = sorted(self._records.items(), key=lambda item: -item[1][-1].time)
         found = {code: _differences(state, records) for code, records in latest_first}
@@ -62,11 +63,11 @@ class Version:
                 )
             return
         for code, differences in sorted(found.items(), key=lambda item: bool(item[1].doubted)):
-            if not differences.changed and self._accepts(code, differences, check, is_cheap, option):
+            if not differences.changed and self._accepts(code, differences, check, is_cheap):
                 return
         unrecorded = {state.digest: [], **state.earlier_codes()} if self._unrecorded else {}
         for code, unchecked in unrecorded.items():
-            if code in self._unrecorded and self._accepts(code, Differences([], []), check, is_cheap, option):
+            if code in self._unrecorded and self._accepts(code, Differences([], []), check, is_cheap):
                 if unchecked and not is_cheap:
                     self.notes.append(
                         f"An earlier twoarch stored the results of {self.name}, and did not record "
@@ -78,6 +79,10 @@ class Version:
         self.code = state.code if state.code and state.code not in taken else state.digest
         while self.code in taken:  # only its behaviour has changed
             self.code = digest([self.code])
+
+    def still_holds(self) -> bool:
+        """Whether the problem is seen to give what is stored."""
+        return self._check is not None and self._check(self.code).kind == "same"
 
     def save(self) -> None:
         """Record the state, unless the folder's latest record of this algorithm or problem says the same."""
@@ -98,16 +103,14 @@ class Version:
             self._store.add_code_record(record)
             records.append(record)
 
-    def _accepts(
-        self, code: str, differences: Differences, check: Check | None, is_cheap: bool, option: str
-    ) -> bool:
+    def _accepts(self, code: str, differences: Differences, check: Check | None, is_cheap: bool) -> bool:
         doubted = differences.doubted
         verdict = check(code) if check and (is_cheap or doubted) else Verdict("untested")
         if doubted and verdict.kind == "failed" and not is_cheap:
             raise InputError(
                 f"{_have_changed(doubted)}, and twoarch cannot tell whether the stored results of "
                 f"{self.name} still hold: one of their designs was tried again, and {verdict.cause}. "
-                f"Mend that. Or add {option} if they hold, or else use another folder."
+                f"Mend that. Or add {self.option} if they hold, or else use another folder."
             )
         is_settled = verdict.kind == "same" or (verdict.kind == "untested" and differences.is_only_new)
         if verdict.kind == "differs" or (doubted and not is_settled):
@@ -122,7 +125,8 @@ class Version:
         if reason := self._doubt(doubted, verdict, is_cheap):
             self.notes.append(
                 f"twoarch cannot be sure that the stored results of {self.name} still hold: {reason}. "
-                "They are reused. To be sure, give the problem a `version`, or use another folder."
+                f"They are reused. If they hold, give the problem a `version` and add {self.option} once. "
+                "If not, use another folder."
             )
         return True
 

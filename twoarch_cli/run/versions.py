@@ -8,11 +8,12 @@ from functools import partial
 from pathlib import Path
 
 from twoarch_cli.config.codes import functions_of, state_of
-from twoarch_cli.config.targets import load
+from twoarch_cli.config.targets import files_of, load
 from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.identity.behaviour import Verdict, check_expensive, refusal, stored_rows, worst
 from twoarch_cli.identity.edits import Edit, declare_same_results
 from twoarch_cli.identity.live import LiveCode
+from twoarch_cli.identity.mentions import add_mentioned_in
 from twoarch_cli.identity.state import CodeState
 from twoarch_cli.identity.versions import Version
 from twoarch_cli.identity.watch import watching
@@ -74,29 +75,35 @@ class Versions:
                 self._live[key].look_again(are_files_watched=True)
                 self._versions[key].save()
 
-        return watching(self._versions.get(key), _OPTION, say, look_again)
+        return watching(self._versions.get(key), say, look_again)
 
     def _identify(self, key: tuple[str, ...], jobs: list[Job], pool: Pool | None, same_results: bool) -> None:
         group, name, request = key[0], key[1], jobs[0].request
-        state, uncounted = CodeState(), []
-        is_cheap = group == "problem" and not request.expensive
+        state, uncounted = CodeState(), list[str]()
         if group == "problem" and request.expensive and request.problem.target and request.version is None:
-            # It cannot be asked, so the values that it has loaded and the files that it names count too.
-            texts = [
-                value
-                for job in jobs
-                for value in job.request.problem.arguments.values()
-                if type(value) is str
-            ]
-            live = self._live[key] = LiveCode(
-                [load(target) for target in functions_of(group, request)], texts
-            )
-            state, uncounted = live.state, [name for name in live.reach.uncounted if not name.endswith(".py")]
-        version = Version(self._store, self._stored, group, name, state_of(group, request, state, uncounted))
-        is_checked = is_cheap or (group == "problem" and not same_results)
-        version.choose(partial(self._check, jobs, pool) if pool and is_checked else None, is_cheap, _OPTION)
+            state, uncounted = self._loaded_state(key, jobs)
+        state = state_of(group, request, state, uncounted)
+        version = Version(self._store, self._stored, group, name, state, _OPTION)
+        asks = partial(self._check, jobs, pool) if pool and group == "problem" else None
+        version.choose(asks, group == "problem" and not request.expensive, same_results)
         self._versions[key] = version
         self.notes += [] if same_results else version.notes
+
+    def _loaded_state(self, key: Hashable, jobs: list[Job]) -> tuple[CodeState, list[str]]:
+        """An expensive function cannot be asked, so its values and the files that it names count too.
+
+        With the state, the names of those files.
+        """
+        functions = functions_of("problem", jobs[0].request)
+        arguments = [value for job in jobs for value in job.request.problem.arguments.values()]
+        live = self._live[key] = LiveCode(
+            list(map(load, functions)), [a for a in arguments if type(a) is str]
+        )
+        state = live.state
+        # The files decide. A value that differs although they do not may be a time, or come from outside.
+        state.doubtful |= state.values.keys() - state.files.keys() - {"the choice of functions"}
+        uncounted = live.reach.uncounted + add_mentioned_in(state, files_of(functions), Path())
+        return state, [name for name in uncounted if not name.endswith(".py")]
 
     def _codes(self, job: Job) -> list[str]:
         versions = (self._versions.get(_key(group, job)) for group in ("algo", "problem"))
