@@ -97,7 +97,7 @@ class StoredRun:
         if group == "problem" and problem.version is not None:
             state = stated(name, problem.version)
             if script := getattr(sys.modules["__main__"], "__file__", None):
-                state.places += places_of(Path(script).resolve(), "version=")[:1]
+                state.places += places_of(Path(script).resolve(), "version=")
         else:
             roots = [self._setup.algorithm] if group == "algo" else _functions(problem)
             live = self._live[group] = LiveCode(roots)

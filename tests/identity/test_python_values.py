@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from twoarch_cli import Problem, Program, minimize
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.identity.reach import Reach
 from twoarch_cli.store.cell import digest
 
@@ -90,12 +91,11 @@ def test_a_value_that_is_set_between_two_calls_is_seen_even_if_few_designs_show_
 
 
 def test_the_identity_is_the_same_in_every_version_of_python():
-    """Users' stored runs depend on this value."""
-    with_source = [
-        form for name, form in PLAIN.items() if name not in ("exec", "ufunc", "polynomial", "single dispatch")
-    ]
-    codes = [Reach([loaded(source(form, 2))["simulate"]]).state.digest for form in with_source]
-    assert digest(codes) == "fdaa376eb6da"
+    """Users' stored runs depend on this value. Never record it again."""
+    names = ["second lambda of a line", "decorator", "partial", "array", "set of texts", "namespace by vars"]
+    names += ["super", "dataclass default", "slots whole", "named tuple's default", "enum", "data file"]
+    codes = [Reach([loaded(source(PLAIN[name], 2))["simulate"]]).state.digest for name in names]
+    assert digest(codes) == "daa6731e6f14"
 
 
 LOGS = {
@@ -117,6 +117,8 @@ LOGS = {
     "tracker": ("class T:\n rows = []\n def log(self, d): self.rows.append(d)\nt = T()", "t.log(d)"),
     "lock": ("import threading; lock = threading.Lock()", "with lock: pass"),
     "scratch folder": ("import tempfile; W = tempfile.TemporaryDirectory()", "os.listdir(W.name)"),
+    "timing": ("import time; T = time.time()", "elapsed = time.time() - T"),
+    "plot": ("from matplotlib.figure import Figure; axes = Figure().gca()", "axes.plot(d['x'])"),
     "noise": ("rng = np.random.default_rng()", "rng.random()"),
 }
 
@@ -146,6 +148,49 @@ def test_state_that_the_function_reads_too_is_checked_with_one_evaluation():
     )
     names["memo"] = dict.fromkeys(names["memo"], 2)
     assert run(names["simulate"])[0] == 2
+
+
+@pytest.mark.parametrize("wrapper", ["functools.cache", "numba.njit"])
+def test_results_of_a_stale_cache_are_not_stored_as_those_of_the_new_value(wrapper):
+    form = (f"import numba\nK = LOAD\n@{wrapper}\ndef helper(): return K", "helper()")
+    names = loaded(source(form, 1))
+    run(names["simulate"])
+    names["K"] = 2
+    assert run(names["simulate"])[0] == 1  # it is what the function gives in this process
+    restarted = loaded(source(form, 2))
+    restarted["helper"]()
+    assert run(restarted["simulate"])[0] == 2
+
+
+def test_a_script_that_a_shell_command_names_counts():
+    script = source(("import subprocess", "subprocess.call(f'\"{sys.executable}\" -S k.py', shell=True)"), 0)
+    for load in (1, 2):
+        Path("k.py").write_text(f"raise SystemExit({load})")
+        assert run(loaded(script)["simulate"])[0] == load
+
+
+@pytest.mark.parametrize("load", [1, 2])
+def test_one_design_tells_an_occasional_output_from_an_edit(load):
+    Path("k.txt").write_text("1")
+    saving = f"def save(name):\n if len(paid) == 3: Path(name).write_text('{load}.0')"
+    simulate = loaded(source((saving, "save('k.txt') or float(Path('k.txt').read_text())"), 0))["simulate"]
+    if load == 1:
+        assert "cannot tell whether simulate wrote the file k.txt" in run(simulate)[1]
+    else:
+        with pytest.raises(InputError, match=r"k\.txt of simulate was edited"):
+            run(simulate)
+        assert len(read_journal(next(Path("o").rglob("*.jsonl")))) == 2
+
+
+def test_a_project_may_move(monkeypatch):
+    script = source(("HERE = Path(__file__).parent", "float((HERE / 'k.txt').read_text())"), 0)
+    Path("here").mkdir()
+    with monkeypatch.context() as moved:
+        moved.chdir("here")
+        Path("k.txt").write_text("1")
+        paid_and_said(script)
+    monkeypatch.chdir(Path("here").rename("there"))
+    assert paid_and_said(script) == (0, "")
 
 
 def test_a_check_that_fails_stops_before_anything_is_paid_again(monkeypatch):
@@ -303,12 +348,12 @@ def test_an_own_algorithm_counts_by_its_values():
         assert minimize(problem, corner(1), pop_size=2, max_evals=2, out="o").X[0, 0] == 1
 
 
-@pytest.mark.parametrize(("old", "new"), [("K = 2", "K = 3"), ('-d["x"]', '-2 * d["x"]')])
+@pytest.mark.parametrize(("old", "new"), [("'k': 2", "'k': 3"), ('-d["x"]', '-2 * d["x"]')])
 def test_the_commands_notice_an_edit_of_the_script(twoarch, old, new):
-    script = source(PLAIN["global"], 2) + "OTHER = 1\n"
+    script = source(("P = {'k': 2, 'evals': 4}", "P['k']"), 0)
     Path("script.py").write_text(script)
     run(runpy.run_path(str(Path("script.py").resolve()))["simulate"])
-    Path("script.py").write_text("# A comment.\n" + script.replace("OTHER = 1", "OTHER = 2"))
+    Path("script.py").write_text("# A comment.\n" + script.replace("'evals': 4", "'evals': 8"))
     assert "0 outdated" in twoarch("status o").out
     Path("script.py").write_text(script.replace(old, new))
     assert "1 outdated" in twoarch("status o").out

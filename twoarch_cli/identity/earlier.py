@@ -105,8 +105,9 @@ class _Describer:
         methods = {name: item for name, item in members.items() if isinstance(item, FunctionType)}
         changed = {name for method in methods.values() for name in _changed(method)}
         kept = {name: item for name, item in members.items() if name[:1] != "_" and name not in changed}
+        kept |= methods
         self.passed_over += [item for name, item in members.items() if name not in kept and name[-2:] != "__"]
-        return kept | methods
+        return kept
 
     def _module(self, name: str, file: Path | None) -> str:
         if file is None or not is_users_file(file):

@@ -18,6 +18,7 @@ from twoarch_cli.identity.reach import Reach
 from twoarch_cli.identity.syntax import module_files
 from twoarch_cli.identity.values import plain
 
+_HOLDING_NOTHING = ("a tool", "None")
 _ASK = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import answer; answer()"
 
 
@@ -75,7 +76,11 @@ class LiveCode:
         for verbatim in (False, True):
             with suppress(Exception):  # then that release has stored nothing either
                 code, passed_over = earlier_digest(described, verbatim)
-                read = [self.reach.names.get(id(value)) for value in passed_over if plain(value) != "a tool"]
+                read = [
+                    self.reach.names.get(id(value))
+                    for value in passed_over
+                    if plain(value) not in _HOLDING_NOTHING
+                ]
                 names = [named.name for named in read if named and named.name not in self.state.doubtful]
                 unchecked = [name for name in self.reach.uncounted if not name.endswith(".py")]
                 codes[code] = list(dict.fromkeys(names + unchecked))

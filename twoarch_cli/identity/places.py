@@ -29,8 +29,9 @@ class Place(NamedTuple):
 
 
 def places_of(file: Path, part: str) -> list[Place]:
-    """That part of the file as it is now, if it has one."""
-    return [Place(str(file.absolute()), part, found) for found in _digests(file, part)]
+    """That part of the file as it is now, if it has exactly one."""
+    found = _digests(file, part)
+    return [Place(str(file.absolute()), part, found[0])] if len(found) == 1 else []
 
 
 def content_of(file: Path) -> str | None:

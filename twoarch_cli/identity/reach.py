@@ -125,6 +125,9 @@ class Reach:
             self._add_module(vars(module))
         if not is_inner and is_incidental(value):
             self.state.doubtful.add(name)
+            for folder in self._folders[1:2] if isinstance(value, str | PurePath) else ():
+                if Path(value).is_relative_to(folder):  # so the project may move
+                    value = Path(value).relative_to(folder).as_posix()
         if (text := plain(value)) is not None:
             self._note(name, text)
             return []
@@ -233,8 +236,7 @@ class Reach:
     def _add_place(self, home: dict[str, Any], part: str) -> None:
         self._add_module(home)
         if isinstance(file := home.get("__file__"), str):
-            found = places_of(Path(file).resolve(), part)
-            self.state.places += found if len(found) == 1 else []
+            self.state.places += places_of(Path(file).resolve(), part)
 
     def _global(self, home: dict[str, Any], name: str) -> Named:
         named = Named(prefix_of(home) + name, home[name])
