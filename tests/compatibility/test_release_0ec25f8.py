@@ -71,12 +71,24 @@ def test_an_unfinished_run_of_the_command_goes_on(twoarch, folder):
 def test_an_unfinished_run_of_the_program_goes_on(monkeypatch, algo):
     before = journal(f"python_{algo}")
     assert run_program(monkeypatch, algo)[algo].evals == 30
-    assert (len(before), paid()) == (17, 13) and journal(f"python_{algo}")[:17] == before
+    checks = sys.version_info[:2] != (3, 11)  # that release knew a dataclass by its bytecode
+    assert (len(before), paid()) == (17, 13 + checks) and journal(f"python_{algo}")[:17] == before
+
+
+@pytest.mark.parametrize(("force", "more"), [("3", 1 + 13), ("4.0", 1 + 30)])
+def test_a_digest_that_another_python_may_explain_is_checked_with_one_design(monkeypatch, force, more):
+    Path("program.py").write_text(Path("program.py").read_text().replace("= 3.0", f"= {force}"))
+    with pytest.warns(UserWarning, match="its code or the version of Python has changed"):
+        run_program(monkeypatch, "nsga2")
+    assert paid() == more
+
+
+def test_a_value_that_the_release_passed_over_is_named(twoarch):
+    assert "did not record the file layout.txt" in twoarch(COMMANDS["unfinished"]["command_nsga2"]).err
 
 
 def test_the_finished_runs_of_the_program_are_reused(monkeypatch):
     before = set(Path().glob("python_*/cells/*"))
     assert run_program(monkeypatch, "program")["program"].evals == 6 and paid() == 0
-    if sys.version_info[:2] == (3, 11):  # that release knew a lambda by its bytecode
-        assert run_program(monkeypatch, "cheap")["cheap"].evals == 30
+    assert run_program(monkeypatch, "cheap")["cheap"].evals == 30
     assert set(Path().glob("python_*/cells/*")) == before

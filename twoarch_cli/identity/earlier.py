@@ -18,7 +18,7 @@ from itertools import pairwise
 from numbers import Number
 from pathlib import Path, PurePath
 from types import CodeType, FunctionType, MethodType, SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,10 +33,16 @@ _PLAIN = (Number, str, bytes, range, slice, Enum, date, timedelta, np.generic, P
 _ADDING = ("append", "extend", "add", "update", "setdefault")
 
 
-def earlier_digest(value: Any, verbatim: bool = False) -> tuple[str, list[Any]]:
-    """The digest, and the values that it passes over. `verbatim` is that of `tree_digest`."""
+class EarlierDigest(NamedTuple):
+    code: str
+    passed_over: list[Any]  # the values that it does not cover
+    has_bytecode: bool  # then it differs between versions of Python
+
+
+def earlier_digest(value: Any, verbatim: bool = False) -> EarlierDigest:
+    """`verbatim` is that of `tree_digest`."""
     describer = _Describer(verbatim)
-    return digest(describer.describe(value)), describer.passed_over
+    return EarlierDigest(digest(describer.describe(value)), describer.passed_over, describer.has_bytecode)
 
 
 class _Describer:
@@ -44,6 +50,7 @@ class _Describer:
         self._verbatim = verbatim
         self._met: dict[int, Any] = {}  # it holds each object, so that no id is used twice
         self.passed_over: list[Any] = []
+        self.has_bytecode = False
 
     def describe(self, value: Any) -> Any:
         """Plain data that changes when `value` does."""
@@ -62,7 +69,7 @@ class _Describer:
         if (contents := _held_by(value)) is not None:
             return self.describe(contents)
         if isinstance(value, set | frozenset):  # its order differs from one process to the next
-            return sorted(earlier_digest(item, self._verbatim)[0] for item in value)
+            return sorted(earlier_digest(item, self._verbatim).code for item in value)
         if isinstance(value, Program):
             return command_digest(value.command, value.command, Path(value.cwd), self._verbatim)
         if isinstance(value, partial):
@@ -106,7 +113,10 @@ class _Describer:
         changed = {name for method in methods.values() for name in _changed(method)}
         kept = {name: item for name, item in members.items() if name[:1] != "_" and name not in changed}
         kept |= methods
-        self.passed_over += [item for name, item in members.items() if name not in kept and name[-2:] != "__"]
+        covered = {*kept, *members.get("__dataclass_fields__", ())}  # those are defaults of __init__ too
+        self.passed_over += [
+            item for name, item in members.items() if name not in covered and name[-2:] != "__"
+        ]
         return kept
 
     def _module(self, name: str, file: Path | None) -> str:
@@ -121,6 +131,7 @@ class _Describer:
             used[name] = _contents(cell)
         if is_users_file(Path(code.co_filename)):
             text = _syntax(code, self._verbatim)
+            self.has_bytecode |= isinstance(text, list)
             names = {step.argval for step in instructions(code) if step.opname == "LOAD_GLOBAL"}
             used |= {name: function.__globals__[name] for name in names & function.__globals__.keys()}
             used |= {f"import {name}": self._module(name, module_file(name)) for name in _imported(code)}

@@ -75,7 +75,7 @@ class LiveCode:
         codes = {}
         for verbatim in (False, True):
             with suppress(Exception):  # then that release has stored nothing either
-                code, passed_over = earlier_digest(described, verbatim)
+                code, passed_over, self.state.may_have_other_code = earlier_digest(described, verbatim)
                 read = [
                     self.reach.names.get(id(value))
                     for value in passed_over

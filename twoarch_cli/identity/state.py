@@ -26,6 +26,7 @@ class CodeState:
     is_stated: bool = False  # by a `version`
     # The codes that release 0ec25f8 would have stored, each with the names that it did not cover.
     earlier_codes: Callable[[], dict[str, list[str]]] = dict
+    may_have_other_code: bool = False  # in a folder of that release, if another Python wrote it
 
     @property
     def digest(self) -> str:

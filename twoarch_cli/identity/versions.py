@@ -1,7 +1,9 @@
 """Which version of a folder's code the user has now: one whose results may be reused, or a new one."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +12,7 @@ from twoarch_cli.core.wording import listed
 from twoarch_cli.identity.behaviour import Verdict
 from twoarch_cli.identity.state import CodeState
 from twoarch_cli.store.cell import digest
+from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.history import CodeRecord
 
@@ -42,8 +45,12 @@ class Version:
         for record in store.code_records():
             if (record.group, record.name) == (group, name):
                 self._records[record.code].append(record)
-        named = [item.cell for item in cells if getattr(item.cell, group) == name]
-        self._unrecorded = {cell.code(group) for cell in named} - self._records.keys()
+        named = [item for item in cells if getattr(item.cell, group) == name]
+        self._unrecorded = {  # by code, the latest last
+            item.cell.code(group): item
+            for item in sorted(named, key=lambda item: item.time)
+            if item.cell.code(group) not in self._records
+        }
 
     def choose(self, check: Check | None, is_cheap: bool, trusts_the_user: bool) -> None:
         """A cheap problem is always checked. An expensive one only in doubt, unless the user vouches."""
@@ -65,16 +72,8 @@ class Version:
         for code, differences in sorted(found.items(), key=lambda item: bool(item[1].doubted)):
             if not differences.changed and self._accepts(code, differences, check, is_cheap):
                 return
-        unrecorded = {state.digest: [], **state.earlier_codes()} if self._unrecorded else {}
-        for code, unchecked in unrecorded.items():
-            if code in self._unrecorded and self._accepts(code, Differences([], []), check, is_cheap):
-                if unchecked and not is_cheap:
-                    self.notes.append(
-                        f"An earlier twoarch stored the results of {self.name}, and did not record "
-                        f"{listed(unchecked)}. They are reused: if any of that has changed since, use "
-                        "another folder."
-                    )
-                return
+        if self._unrecorded and self._accepts_unrecorded(check, is_cheap):
+            return
         taken = {*self._records, *self._unrecorded}
         self.code = state.code if state.code and state.code not in taken else state.digest
         while self.code in taken:  # only its behaviour has changed
@@ -103,6 +102,24 @@ class Version:
             self._store.add_code_record(record)
             records.append(record)
 
+    def _accepts_unrecorded(self, check: Check | None, is_cheap: bool) -> bool:
+        """For a folder of release 0ec25f8."""
+        state = self.state
+        for code, unchecked in {state.digest: [], **state.earlier_codes()}.items():
+            if code in self._unrecorded:
+                is_accepted = self._accepts(code, Differences([], []), check, is_cheap)
+                if is_accepted and unchecked and not is_cheap:
+                    self.notes.append(
+                        f"An earlier twoarch stored the results of {self.name}, and did not record "
+                        f"{listed(unchecked)}. They are reused: if any of that has changed since, use "
+                        "another folder."
+                    )
+                return is_accepted
+        code, latest = list(self._unrecorded.items())[-1]
+        if self._records or not state.may_have_other_code or _was_made_by_this_python(latest):
+            return False
+        return self._accepts(code, Differences([], ["its code or the version of Python"]), check, is_cheap)
+
     def _accepts(self, code: str, differences: Differences, check: Check | None, is_cheap: bool) -> bool:
         doubted = differences.doubted
         verdict = check(code) if check and (is_cheap or doubted) else Verdict("untested")
@@ -118,7 +135,7 @@ class Version:
             self.why_new = self.why_new or reason
             return False
         self.code, self.why_new = code, ""
-        self.state.doubtful |= set(doubted)
+        self.state.doubtful |= set(doubted) & self.state.values.keys()
         for record in self._records.get(code, ()):
             self.state.doubtful |= set(record.doubtful)
             self.state.outputs |= set(record.outputs)
@@ -159,6 +176,14 @@ def _differences(state: CodeState, records: list[CodeRecord]) -> Differences:
         else:
             changed.append(name)
     return Differences(changed, doubted, is_only_new)
+
+
+def _was_made_by_this_python(stored: StoredCell) -> bool:
+    """False too if no finished run tells."""
+    with suppress(DamagedFile, StopIteration):
+        python = stored.load(next(iter(stored.runs))).versions.get("python", "")
+        return python.startswith(f"3.{sys.version_info.minor}.")
+    return False
 
 
 def _have_changed(names: Iterable[str]) -> str:
