@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 2
   n: "4"
-  front: unknown (pressure vessel)
+  front: approximate (pressure vessel)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

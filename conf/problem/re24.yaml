@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 2
   n: "2"
-  front: unknown (hatch cover)
+  front: approximate (hatch cover)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 2
   n: "3"
-  front: unknown (coil spring)
+  front: approximate (coil spring)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

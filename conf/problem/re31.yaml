@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 3
   n: "3"
-  front: unknown (two-bar truss)
+  front: approximate (two-bar truss)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 3
   n: "4"
-  front: unknown (welded beam)
+  front: approximate (welded beam)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

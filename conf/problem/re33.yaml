@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 3
   n: "4"
-  front: unknown (disc brake)
+  front: approximate (disc brake)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

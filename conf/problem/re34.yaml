@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 3
   n: "5"
-  front: unknown (car front crash)
+  front: approximate (car front crash)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

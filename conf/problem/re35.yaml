@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 3
   n: "7"
-  front: unknown (speed reducer)
+  front: approximate (speed reducer)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

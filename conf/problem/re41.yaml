@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 4
   n: "7"
-  front: unknown (car side impact)
+  front: approximate (car side impact)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 4
   n: "6"
-  front: unknown (ship design)
+  front: approximate (ship design)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

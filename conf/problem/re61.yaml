@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 6
   n: "3"
-  front: unknown (storm drainage)
+  front: approximate (storm drainage)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

@@ -4,5 +4,5 @@ _about_:
   suite: RE
   m: 9
   n: "7"
-  front: unknown (car cab, without its noise)
+  front: approximate (car cab, without its noise)
   source: "Tanabe, Ishibuchi, Applied Soft Computing 89, 2020"

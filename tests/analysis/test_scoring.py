@@ -100,11 +100,33 @@ def test_the_pool_is_normalised_and_renewed(folder, records, words):
     assert means(records("algo=a,b"))[0] == pytest.approx(2**0.5 / 2)
 
 
+def test_a_crowd_moves_no_score_of_own_or_imported_runs(folder, records, words):
+    line = np.column_stack([np.linspace(0, 1, 11), np.linspace(1, 0, 11)])
+    crowd = np.column_stack([np.linspace(0.99, 1, 300), np.linspace(0.01, 0, 300)])
+    folder.add("half", [line[:6]], front=None)
+    folder.add("whole", [line], front=None, origin="imported")
+    expected = 2**0.5 * (0.1 + 0.2 + 0.3 + 0.4 + 0.5) / 11
+    assert sorted(means(records())) == pytest.approx([0, expected])
+    folder.add("crowd", [crowd], front=None, origin="imported")
+    found = {record["algo"]: float(record["mean"]) for record in records()}
+    assert found["half"] == pytest.approx(expected, rel=0.005) and found["whole"] < 0.001
+    assert "each patch counts equally" in words() and "patch" not in words("metric=gd")
+
+
+@pytest.mark.parametrize("metric", ["igd", "gd", "hv"])
+def test_a_dominated_column_does_not_set_the_scale_of_a_front_without_range(folder, records, metric):
+    folder.add("a", [[[1, 0, 0], [0, 1, 0]]], front=None, m=3)
+    folder.add("b", [[[1, 0, 0.5]]], front=None, m=3)
+    before = means(records(f"metric={metric}"))
+    folder.add("c", [[[9, 9, 1000]]], front=None, m=3)
+    assert means(records(f"metric={metric}"))[:2] == before
+
+
 def test_maximised_objectives_keep_the_users_sign(folder, records, tmp_path, words):
     about = {"maximize": [False, True]}
     folder.add("good", [[[1, 9]]], front=None, about=about)
     folder.add("poor", [[[1, 5]]], front=None, about=about)
-    assert means(records()) == [0, 1]
+    assert means(records()) == pytest.approx([0, 4 / 9])
     (tmp_path / "Front.csv").write_text("cost;gain\n1,0;10,5\n", encoding="utf-16")
     assert means(records("metric=IGD+", "metric.front=Front.csv")) == [1.5, 5.5]
     assert "is the file Front.csv" in words("metric.front=Front.csv")

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial import KDTree
 
-from twoarch_cli import make_problem, minimize
+from twoarch_cli import Problem, make_problem, minimize
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.problems.maf_polygons import ForbiddenRegions
@@ -171,4 +171,4 @@ def test_fronts_that_cannot_be_built_are_refused():
     with pytest.raises(InputError, match="at random"):
         make_problem("zdt3").reference_front(seed=1)
     with pytest.raises(InputError, match="no known front"):
-        make_problem("re41").reference_front()
+        Problem(abs, [0, 0], [1, 1], 2).reference_front()

@@ -99,12 +99,14 @@ class _Worker:
         value = self._value(F, task)
         counted = non_dominated(F * task.reference.signs)
         front = self._scorer(task).reference
+        lead = front.lead(counted) if task.reference.kind == "approximate" else 0.0
         return score._replace(
             value=value,
             points=len(counted),
             own_scale=task.metric.indicator.own_scale(counted),
             reference_points=front.sample_size,
             flat_objectives=front.flat_objectives,
+            lead=lead if lead and lead > front.spacing else 0.0,
         )
 
     def _value(self, F: Floats, task: Task) -> float:

@@ -20,6 +20,7 @@ from twoarch_cli.core.fingerprint import PACKAGE, fingerprint
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.core.wording import listed
 from twoarch_cli.indicators.metrics import Metric, Scorer, non_dominated
+from twoarch_cli.indicators.pooled import PooledFront
 from twoarch_cli.indicators.reference import ReferenceFront
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.folder import DamagedFile, StoredCell
@@ -27,7 +28,7 @@ from twoarch_cli.store.folder import DamagedFile, StoredCell
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    kind: Literal["none", "known", "file", "stored", "pooled"]
+    kind: Literal["none", "known", "approximate", "file", "stored", "pooled"]
     cell: Cell
     identity: str = ""  # changes whenever the reference may have
     points: Floats | None = None  # of a file or a stored front, in the problem's own signs
@@ -38,36 +39,29 @@ class Reference:
     def signs(self) -> Floats:
         return np.where(self.cell.description.maximize or False, -1.0, 1.0)
 
+    @property
+    def is_built_in(self) -> bool:
+        return self.kind in ("known", "approximate")
+
     def front(self) -> Floats:
         """The given or pooled points, all objectives minimised."""
-        return _best(self._pooled_points()) if self.points is None else self.points * self.signs
+        return self._pooled().points if self.points is None else self.points * self.signs
 
     def scorer(self, metric: Metric) -> Scorer:
-        target: Problem | Floats | None = None
-        extent = None
-        if self.kind == "known":
+        target: Problem | PooledFront | Floats | None = None
+        if self.is_built_in:
             target = build_problem(self.cell)
         elif self.kind == "pooled":
-            points = self._pooled_points()
-            target = _best(points)
-            extent = np.ptp(points, axis=0) if len(points) else None
+            target = self._pooled()
         elif self.kind != "none":
             target = self.front()
         try:
-            return metric.scorer(ReferenceFront(target, self.signs, extent, self.population))
+            return metric.scorer(ReferenceFront(target, self.signs, self.population))
         except InputError as error:
             raise InputError(f"{self.cell.problem}, m={self.cell.m}: {error}") from error
 
-    def _pooled_points(self) -> Floats:
-        fronts = [non_dominated(F * self.signs) for F in _fronts(self.pool)]
-        return np.concatenate([np.empty((0, self.cell.m or 0)), *fronts])
-
-
-def _best(points: Floats) -> Floats:
-    """The non-dominated points, each once."""
-    import moocore
-
-    return points[moocore.is_nondominated(points)] if len(points) else points
+    def _pooled(self) -> PooledFront:
+        return PooledFront([non_dominated(F * self.signs) for F in _fronts(self.pool)], self.cell.m or 0)
 
 
 def _fronts(cells: Iterable[StoredCell]) -> Iterator[Floats]:
@@ -89,15 +83,13 @@ def population_of(row: Row) -> int:
 
 
 def reference_of(row: Row, given: Floats | None, run_digests: list[str], skipped: list[str]) -> Reference:
-    """The user's file; else the true front, or the one stored with the problem; else the pooled runs."""
+    """The user's file; else a built-in front, or the one stored with the problem; else the pooled runs."""
     cell = row.cell
     if given is not None:
         return Reference("file", cell, _digest_of(given), given)
     problem = build_problem(cell)
-    if problem is not None and _has_front(cell.problem):
-        module = catalog.entry("problem", cell.problem)["_target_"].rpartition(".")[0]
-        parameters = catalog.parameters(catalog.entry("problem", cell.problem)) | cell.problem_params
-        return Reference("known", cell, digest([code_of(module), cell.problem, cell.m, parameters]))
+    if problem is not None and problem.front is not None:
+        return _built_in_reference(cell, problem)
     copies = [stored for source in sorted(row.sources, key=lambda s: -s.time) for stored in source.copies]
     fronts: list[Floats] = []
     for stored in copies:
@@ -137,8 +129,13 @@ def code_of(module: str) -> str:
     return fingerprint(*(path.glob("[!_]*.py") if path.is_dir() else [path.with_suffix(".py")]))
 
 
-def _has_front(problem: str) -> bool:
-    return not catalog.entry("problem", problem)["_about_"].get("front", "").startswith("unknown")
+def _built_in_reference(cell: Cell, problem: Problem) -> Reference:
+    entry = catalog.entry("problem", cell.problem)
+    code = code_of(entry["_target_"].rpartition(".")[0])
+    if entry["_about_"].get("front", "").startswith("approximate"):  # its points are data, and not code
+        return Reference("approximate", cell, digest([code, _digest_of(problem.reference_front())]))
+    parameters = catalog.parameters(entry) | cell.problem_params
+    return Reference("known", cell, digest([code, cell.problem, cell.m, parameters]))
 
 
 def _digest_of(points: Floats) -> str:

@@ -21,3 +21,4 @@ class Score(NamedTuple):
     own_scale: Sequence[float] = ()  # see Indicator.own_scale
     reference_points: int = 0
     flat_objectives: Sequence[int] = ()  # in which the reference front has no range
+    lead: float = 0.0  # how far it goes beyond an approximate front, if by more than that front's spacing

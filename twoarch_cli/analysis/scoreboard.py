@@ -99,7 +99,7 @@ class Scoreboard:
 
     grid: Grid
     metric: Metric
-    row_metrics: dict[Row, Metric]  # the same, but normalised in the rows whose reference is pooled
+    row_metrics: dict[Row, Metric]  # the same, but normalised where the reference is pooled or approximate
     samples: dict[Source, Sample]
     references: dict[Row, Reference]
     skipped: list[str]  # a message for each file that could not be read

@@ -29,7 +29,7 @@ from twoarch_cli.store.folder import DamagedFile
 
 Progress = Callable[[int, int], None]  # called with the new scores computed so far, and their total
 
-_VERSION = 2  # of Score, and of what measuring.py and references.py do; raising it renews all cached scores
+_VERSION = 3  # of Score, and of what measuring.py and references.py do; raising it renews all cached scores
 
 
 def score_metrics(
@@ -103,11 +103,11 @@ class _Scoring:
     """Takes rows one by one, and then fills in their scores."""
 
     def __init__(self, metric: Metric, conventions: Mapping[str, Any], curves: bool) -> None:
-        self.metric = self._for_pool = metric
+        self.metric = self._normalized = metric
         if metric.name in catalog.names("metric"):
-            self.metric = self._for_pool = make_metric(metric.name, **conventions)
-        if "normalize" in metric.conventions:  # a pooled front's objectives may be in any units
-            self._for_pool = make_metric(metric.name, **{"normalize": True, **conventions})
+            self.metric = self._normalized = make_metric(metric.name, **conventions)
+        if "normalize" in metric.conventions:  # a real problem's objectives may be in any units
+            self._normalized = make_metric(metric.name, **{"normalize": True, **conventions})
         self.row_metrics: dict[Row, Metric] = {}
         self.references: dict[Row, Reference] = {}
         self.skipped: list[str] = []
@@ -124,7 +124,7 @@ class _Scoring:
             reference = reference_of(row, front, pool, self.skipped)
         if self.metric.indicator.needs_population:
             reference = replace(reference, population=population_of(row))
-        metric = self._for_pool if reference.kind == "pooled" else self.metric
+        metric = self._normalized if reference.kind in ("pooled", "approximate") else self.metric
         self.references[row], self.row_metrics[row] = reference, metric
         name = self._cache_name(metric, reference)
         for source in row.sources:

@@ -51,7 +51,10 @@ class IGD(_Sampled):
         from twoarch_cli.indicators.nearest import Nearest
 
         sample = Nearest(self._sample(reference))
-        return lambda F: float(sample.distances(self._scaled(reference, F), self._plus).mean())
+        weights = reference.pooled.weights if reference.pooled else None
+        return lambda F: float(
+            np.average(sample.distances(self._scaled(reference, F), self._plus), weights=weights)
+        )
 
 
 class IGDPlus(IGD):

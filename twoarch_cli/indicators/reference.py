@@ -8,32 +8,29 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twoarch_cli.core.arrays import Floats, Mask
+from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.problem import Front, Problem
+from twoarch_cli.indicators.pooled import PooledFront, is_flat
 
 Formula = Callable[[Floats], float | None]  # from a front to its score; None where that is undefined
 
-_ROUNDING = 1e-12  # a range below this share of the values themselves is no range
-
 
 class ReferenceFront:
-    """A problem's front, or given points, with every objective minimised. All runs of a row share one.
+    """A problem's front, a pooled one or given points, all minimised. All runs of a row share one.
 
     signs:      -1 for each objective that the user maximises, and else 1.
-    extent:     the range of each objective over all compared runs, which stands in where the front has none.
     population: the number of solutions that the compared runs could return.
     """
 
     def __init__(
         self,
-        source: Problem | ArrayLike | None,
+        source: Problem | PooledFront | ArrayLike | None,
         signs: Floats | None = None,
-        extent: Floats | None = None,
         population: int = 0,
     ) -> None:
-        self._source = source
-        self._extent = extent
+        self._source = source.points if isinstance(source, PooledFront) else source
+        self.pooled = source if isinstance(source, PooledFront) else None
         self._samples: dict[tuple[int, int | None], Floats] = {}
         known = source.front if isinstance(source, Problem) else None
         self._known = known if isinstance(known, Front) else None
@@ -77,15 +74,24 @@ class ReferenceFront:
         return (F - low) / width
 
     def widths(self, low: Floats, high: Floats) -> Floats:
-        """high - low. Where that is nothing, another length that changes with the objective's unit."""
-        size = np.maximum(np.abs(low), np.abs(high))
-        widths = high - low
-        flat: Mask = widths <= _ROUNDING * size
+        """high - low. Where that is nothing, the size of the value, which changes with the unit too."""
+        size, flat = np.maximum(np.abs(low), np.abs(high)), is_flat(low, high)
         self.flat_objectives = [int(j) + 1 for j in np.flatnonzero(flat)]
-        for substitute in (self._extent, size, np.ones(len(size))):
-            if substitute is not None:
-                widths = np.where(widths <= _ROUNDING * size, substitute, widths)
-        return widths
+        return np.where(flat, np.where(size > 0, size, 1.0), high - low)
+
+    def lead(self, F: Floats) -> float:
+        """How far F goes beyond the front: the share of its range by which it must move to dominate F."""
+        import moocore
+
+        return float(moocore.epsilon_additive(self.normalized(self.points()), self.normalized(F)))
+
+    @cached_property
+    def spacing(self) -> float:
+        """The median distance between neighbours, in shares of the range. A smaller lead means nothing."""
+        from scipy.spatial import KDTree
+
+        Z = self.normalized(self.points())
+        return float(np.median(KDTree(Z).query(Z, k=[2])[0]))
 
     @cached_property
     def _given(self) -> Floats:

@@ -87,7 +87,9 @@ class Diversity(Indicator):
         varying = np.flatnonzero(np.ptp(front[:, :-1], axis=0) > 0)
         if len(varying) == 0:
             raise InputError("diversity needs a reference front of more than one point.")
-        spacing = _spacing(front) if self.form == "deb_jain" else np.zeros(len(front))
+        # Among the points of a crowd, every ordinary step would count as a gap.
+        even = front[reference.pooled.centres] if reference.pooled else front
+        spacing = _spacing(even) if self.form == "deb_jain" else np.zeros(len(front))
         pieces = {j: _pieces(front[:, j], spacing) for j in varying}
         shared_count = self.divisions or (reference.population if self.needs_population else 0)
 

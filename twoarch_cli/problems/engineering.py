@@ -5,6 +5,7 @@ from math import exp, sqrt
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.kernels.formula import Formula
+from twoarch_cli.problems.engineering_fronts import approximate_front
 from twoarch_cli.problems.parts import over
 
 # The bounds of a car's seven parts, in RE41 and RE91.
@@ -20,6 +21,7 @@ def re41(m: int) -> Problem:
         _THICKEST,
         m,
         objectives=["weight", "pubic_force", "pillar_velocity", "violation"],
+        front=approximate_front("re41"),
     )
 
 
@@ -53,6 +55,7 @@ def re42(m: int) -> Problem:
         m,
         objectives=["transport_cost", "light_ship_weight", "negated_annual_cargo", "violation"],
         variables=["length", "beam", "depth", "draught", "knots", "block_coefficient"],
+        front=approximate_front("re42"),
     )
 
 
@@ -100,6 +103,7 @@ def re61(m: int) -> Problem:
             "violation",
         ],
         variables=["storage", "treatment_rate", "overflow_rate"],
+        front=approximate_front("re61"),
     )
 
 
@@ -127,7 +131,9 @@ def re91(m: int) -> Problem:
     chest = ["upper_chest", "middle_chest", "lower_chest"]
     lower_body = ["rib_deflection", "pubic_force", "pillar_velocity", "door_velocity"]
     objectives = ["weight", "abdomen_load", *chest, *lower_body]
-    return Problem(Formula(_re91, m), _THINNEST, _THICKEST, m, objectives=objectives)
+    return Problem(
+        Formula(_re91, m), _THINNEST, _THICKEST, m, objectives=objectives, front=approximate_front("re91")
+    )
 
 
 def _re91(x: Floats, f: Floats, constants: Floats, scratch: Floats) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.kernels.formula import Formula
+from twoarch_cli.problems.engineering_fronts import approximate_front
 from twoarch_cli.problems.parts import over
 
 
@@ -19,6 +20,7 @@ def re31(m: int) -> Problem:
         m,
         objectives=["volume", "stress", "violation"],
         variables=["long_bar_area", "short_bar_area", "height"],
+        front=approximate_front("re31"),
     )
 
 
@@ -39,6 +41,7 @@ def re32(m: int) -> Problem:
         m,
         objectives=["cost", "deflection", "violation"],
         variables=["weld_thickness", "weld_length", "beam_height", "beam_width"],
+        front=approximate_front("re32"),
     )
 
 
@@ -68,6 +71,7 @@ def re33(m: int) -> Problem:
         m,
         objectives=["mass", "stopping_time", "violation"],
         variables=["inner_radius", "outer_radius", "force", "surfaces"],
+        front=approximate_front("re33"),
     )
 
 
@@ -83,7 +87,14 @@ def _re33(x: Floats, f: Floats, constants: Floats, scratch: Floats) -> None:
 
 def re34(m: int) -> Problem:
     """A car's front in a crash. The variables are the thicknesses of five parts."""
-    return Problem(Formula(_re34, m), [1] * 5, 3, m, objectives=["mass", "acceleration", "intrusion"])
+    return Problem(
+        Formula(_re34, m),
+        [1] * 5,
+        3,
+        m,
+        objectives=["mass", "acceleration", "intrusion"],
+        front=approximate_front("re34"),
+    )
 
 
 def _re34(x: Floats, f: Floats, constants: Floats, scratch: Floats) -> None:
@@ -105,6 +116,7 @@ def re35(m: int) -> Problem:
         objectives=["volume", "stress", "violation"],
         variables=["face_width", "module", "teeth", "length1", "length2", "diameter1", "diameter2"],
         integers=["teeth"],
+        front=approximate_front("re35"),
     )
 
 
@@ -129,7 +141,15 @@ def _re35(x: Floats, f: Floats, constants: Floats, scratch: Floats) -> None:
 def re36(m: int) -> Problem:
     """A train of four gears, whose ratio should be 6.931. The variables are their numbers of teeth."""
     objectives = ["ratio_error", "most_teeth", "violation"]
-    return Problem(Formula(_re36, m), [12] * 4, 60, m, objectives=objectives, integers=range(4))
+    return Problem(
+        Formula(_re36, m),
+        [12] * 4,
+        60,
+        m,
+        objectives=objectives,
+        integers=range(4),
+        front=approximate_front("re36"),
+    )
 
 
 def _re36(x: Floats, f: Floats, constants: Floats, scratch: Floats) -> None:
@@ -148,6 +168,7 @@ def re37(m: int) -> Problem:
         m,
         objectives=["face_temperature", "combustion_length", "tip_temperature"],
         variables=["flow_angle", "hydrogen_area", "oxygen_area", "tip_thickness"],
+        front=approximate_front("re37"),
     )
 
 

@@ -9,6 +9,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.kernels.compiled import inline_kernel
 from twoarch_cli.kernels.formula import Formula
+from twoarch_cli.problems.engineering_fronts import approximate_front
 from twoarch_cli.problems.parts import over
 
 # fmt: off
@@ -27,7 +28,14 @@ _WIRE_DIAMETERS = np.array([  # those of the suite's list that lie within its bo
 
 def re21(m: int) -> Problem:
     """A truss of four bars. The variables are their cross sections."""
-    return Problem(Formula(_re21, m), [1, sqrt(2), sqrt(2), 1], 3, m, objectives=["volume", "displacement"])
+    return Problem(
+        Formula(_re21, m),
+        [1, sqrt(2), sqrt(2), 1],
+        3,
+        m,
+        objectives=["volume", "displacement"],
+        front=approximate_front("re21"),
+    )
 
 
 def _re21(x: Floats, f: Floats, constants: Floats, scratch: Floats) -> None:
@@ -45,6 +53,7 @@ def re22(m: int) -> Problem:
         objectives=["cost", "violation"],
         variables=["steel_area", "width", "depth"],
         repair=_to_nearest(0, _STEEL_AREAS),
+        front=approximate_front("re22"),
     )
 
 
@@ -65,6 +74,7 @@ def re23(m: int) -> Problem:
         objectives=["cost", "violation"],
         variables=["shell_sixteenths", "head_sixteenths", "radius", "length"],
         integers=["shell_sixteenths", "head_sixteenths"],
+        front=approximate_front("re23"),
     )
 
 
@@ -85,6 +95,7 @@ def re24(m: int) -> Problem:
         m,
         objectives=["weight", "violation"],
         variables=["flange_thickness", "beam_height"],
+        front=approximate_front("re24"),
     )
 
 
@@ -110,6 +121,7 @@ def re25(m: int) -> Problem:
         variables=["coils", "coil_diameter", "wire_diameter"],
         integers=["coils"],
         repair=_to_nearest(2, _WIRE_DIAMETERS),
+        front=approximate_front("re25"),
     )
 
 

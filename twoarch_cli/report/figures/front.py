@@ -86,7 +86,7 @@ def _backdrop(board: Scoreboard, row: Row) -> Floats:
     """The reference front in the problem's own signs, whether or not the metric needs one."""
     file = board.grid.options.front
     reference = reference_of(row, read_front(file, [row], []) if file else None, [], [])
-    if reference.kind == "known" and (problem := build_problem(row.cell)):
+    if reference.is_built_in and (problem := build_problem(row.cell)):
         return problem.reference_front(2000)
     return reference.front() * reference.signs
 

@@ -8,15 +8,19 @@ from twoarch_cli.analysis.scoreboard import Scoreboard
 from twoarch_cli.analysis.significance import PairTests
 from twoarch_cli.core import catalog
 from twoarch_cli.core.wording import listed
+from twoarch_cli.indicators.distances import IGD
 from twoarch_cli.indicators.metrics import Metric
 from twoarch_cli.report.notes import phrases
 
 _REFERENCES = {
     "file": "The reference front of {} is the file {file}.",
     "stored": "The reference front of {} is the one that came with the problem.",
+    "approximate": "No true front is known for {}: the reference is a fixed approximation from long runs, "
+    "which comes with twoarch.",
     "pooled": "No true front is known for {}: the reference is the pooled non-dominated set of all "
-    "compared runs, so the scores change with the runs that are compared.",
+    "compared runs, so a run that extends or improves that set changes the other scores.",
 }
+_PATCHES = "That set is cut into even patches, and each patch counts equally, however many points it holds."
 _OWN_SCALES = {
     "hv": "Warning: on {}, PlatEMO's rule gives the runs different boxes, so a worse run can have the higher "
     "HV. With metric.convention=row they share one box.",
@@ -41,12 +45,15 @@ def about_metric(board: Scoreboard) -> list[str]:
     for kind, group in grouped(rows, lambda row: board.references[row].kind).items():
         if kind in _REFERENCES:
             sentences.append(_REFERENCES[kind].format(phrases.problems(group), file=board.grid.options.front))
+        if kind == "pooled" and isinstance(board.metric.indicator, IGD):
+            sentences.append(_PATCHES)
     pooled = [row for row in rows if board.references[row].kind == "pooled"]
     if lone := [row for row in pooled if sum(len(source.seeds) for source in row.sources) == 1]:
         sentences.append(
             f"On {phrases.problems(lone)}, a single run is its own reference, so its score says nothing."
         )
-    return [*sentences, *board.remarks, *_flat_fronts(board), *unlike_scales(board), *_odd_volumes(board)]
+    sentences += [*board.remarks, *_passed_fronts(board), *_flat_fronts(board)]
+    return [*sentences, *unlike_scales(board), *_odd_volumes(board)]
 
 
 def about_tests(board: Scoreboard, tests: PairTests, family: str) -> tuple[str, list[str]]:
@@ -65,11 +72,26 @@ def about_tests(board: Scoreboard, tests: PairTests, family: str) -> tuple[str, 
 def _definition(board: Scoreboard, metric: Metric, rows: list[Row]) -> str:
     """A metric's own sentence cannot know whether the front is a benchmark's, nor its real size."""
     sentence = metric.describe(max(row.cell.m or 0 for row in rows))
-    benchmarks = [row for row in rows if board.references[row].kind == "known"]
+    benchmarks = [row for row in rows if board.references[row].is_built_in]
     if len(benchmarks) in (0, len(rows)):
         sentence = _SENTENCE_ON_SAMPLE.sub(r" (\1)" if benchmarks else "", sentence)
     sizes = {score.reference_points for row in benchmarks for score in board.scores(row)} - {0}
     return _ASKED_SIZE.sub(f"{phrases.span(sizes)} evenly", sentence) if sizes else sentence
+
+
+def _passed_fronts(board: Scoreboard) -> list[str]:
+    sentences = []
+    for row in board.grid.rows:
+        leads = {
+            column: max(score.lead for score in sample.scores.values())
+            for column, sample in board.row(row).items()
+        }
+        if ahead := [column for column, lead in leads.items() if lead]:
+            sentences.append(
+                f"Warning: runs of {phrases.labels(ahead)} go beyond the approximate front of {row.label}, "
+                f"by up to {max(leads.values()):.2%} of its range. Their scores may be too poor."
+            )
+    return sentences
 
 
 def _flat_fronts(board: Scoreboard) -> list[str]:
@@ -77,13 +99,11 @@ def _flat_fronts(board: Scoreboard) -> list[str]:
     for row in board.grid.rows:
         flat = sorted({j for score in board.scores(row) for j in score.flat_objectives})
         if flat and board.references[row].kind != "known":
-            kind, scale = "reference", "the size of its value"
-            if board.references[row].kind == "pooled":
-                kind, scale = "pooled", "the range of all compared runs"
+            kind = "pooled" if board.references[row].kind == "pooled" else "reference"
             which = listed([str(j) for j in flat])
             sentences.append(
                 f"The {kind} front of {row.label} has no range in objective {which}, so the scale there is "
-                f"{scale}."
+                "the size of its value, or 1 if that is zero."
             )
     return sentences
 
