@@ -73,7 +73,7 @@ class Instance:
     @cached_property
     def _scorers(self):
         reference = self.problem
-        if self.problem.front is None:
+        if self.group == "RE":  # their fixed fronts came partly from the algorithms that are compared here
             pooled = np.unique(np.vstack(self.seen), axis=0)
             reference = pooled[moocore.is_nondominated(pooled)]
         return [make_metric(name, **settings).scorer(reference) for name, settings in METRICS.items()]

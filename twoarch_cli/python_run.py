@@ -15,18 +15,18 @@ from twoarch_cli.driver.setup import RunSetup
 from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.evaluation.workers import runs_apart
 from twoarch_cli.identity.behaviour import Verdict, check_cheap, check_expensive, refusal, stored_rows
+from twoarch_cli.identity.describing import cell_of
 from twoarch_cli.identity.edits import declare_same_results
 from twoarch_cli.identity.live import LiveCode
 from twoarch_cli.identity.places import places_of
+from twoarch_cli.identity.revisions import built_in_code, built_ins
 from twoarch_cli.identity.state import stated
 from twoarch_cli.identity.versions import Version
 from twoarch_cli.identity.watch import watching
 from twoarch_cli.store.cell import Cell, Description
-from twoarch_cli.store.describing import cell_of
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store
 from twoarch_cli.store.history import Command
-from twoarch_cli.store.revisions import built_in_code, built_ins
 from twoarch_cli.store.runs import Run, versions
 
 _OPTION = "same_results=True"

@@ -11,8 +11,6 @@ from pathlib import Path
 
 import pytest
 
-from twoarch_cli.indicators.pooled import PooledFront
-
 RELEASE = Path(__file__).with_name("release_68befc5")
 COMMANDS = json.loads((RELEASE / "commands.json").read_text())
 
@@ -20,12 +18,6 @@ COMMANDS = json.loads((RELEASE / "commands.json").read_text())
 @pytest.fixture(autouse=True)
 def _users_copy(tmp_path):
     shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
-
-
-@pytest.fixture(autouse=True)
-def _every_pooled_point_counts_alike(monkeypatch):
-    """As in that release, where a crowd could sway IGD. Nothing else about its scores may have changed."""
-    monkeypatch.setattr(PooledFront, "weights", None)
 
 
 def numbers(table, keys, column):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from twoarch_cli.identity import syntax
-from twoarch_cli.store.revisions import built_ins
+from twoarch_cli.identity.revisions import built_ins
 
 SOURCE = '''\
 import numpy as np

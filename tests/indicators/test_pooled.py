@@ -86,6 +86,13 @@ def test_each_point_of_an_even_pool_counts_alike(count):
     assert scores(runs) == pytest.approx([moocore.igd(F, whole) for F in runs])
 
 
+def test_a_tiny_pool_counts_each_point_alike_unless_it_has_a_crowd():
+    corner, whole = line([0.0]), line(np.linspace(0, 1, 11))
+    pairs, crowd = line(np.linspace(0.701, 0.901, 3)), line(np.linspace(0.99, 0.999, 20))
+    assert scores([corner], [whole, pairs]) == pytest.approx(plain_igd([corner], [whole[1:], pairs]))
+    assert change(scores([corner], [whole, crowd]), scores([corner], [whole])) < 0.01
+
+
 def test_distances_to_the_front_use_all_of_its_points():
     dense, sparse = line(np.linspace(0, 1, 5000)), line([0.1234, 0.777])
     for metric in ("gd", "convergence"):

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from twoarch_cli.identity.outdated import Outdated, outdated_cells
+from twoarch_cli.identity.revisions import built_in_code, built_ins
 from twoarch_cli.run.pool import LocalPool
 from twoarch_cli.store.folder import Store
-from twoarch_cli.store.revisions import built_in_code, built_ins
 
 ALGO = """
 def draw(search, *, F=0.5):

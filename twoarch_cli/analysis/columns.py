@@ -19,8 +19,8 @@ from twoarch_cli.analysis.labels import (
 )
 from twoarch_cli.analysis.source import Source
 from twoarch_cli.core import catalog
+from twoarch_cli.identity.revisions import code_label
 from twoarch_cli.store.cell import Cell
-from twoarch_cli.store.revisions import code_label
 
 # These settings make another method of an algorithm, so they never vary down a column. With the usual values:
 METHODS = {"variation.operator": "sbx", "result": "population"}

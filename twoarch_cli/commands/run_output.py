@@ -160,9 +160,10 @@ def _scores(execution: Execution) -> str:
         if values:
             centres = [f"{statistics.fmean(values):.4e}", f"{statistics.median(values):.4e}"]
         of_all = "" if len(values) == len(request.seeds) else f" of {len(request.seeds)}"
-        rows.append(
-            [cell.algo, cell.problem, str(cell.m), f"{len(values)}{of_all}", *centres, varied[cell.id]]
-        )
+        about = {} if cell.description.own_problem else catalog.entry("problem", cell.problem)["_about_"]
+        is_normalised = about.get("front", "").startswith("approximate") and not conventions
+        remark = f"{varied[cell.id]} {'(normalised, to an approximate front)' * is_normalised}".strip()
+        rows.append([cell.algo, cell.problem, str(cell.m), f"{len(values)}{of_all}", *centres, remark])
     return aligned(rows)
 
 

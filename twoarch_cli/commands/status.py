@@ -78,7 +78,7 @@ def _table(states: dict[Source, dict[int, str]]) -> str:
 
 def code_remark(source: Source) -> str:
     """Says where a cell's runs came from, if not from the present code."""
-    from twoarch_cli.store.revisions import code_label
+    from twoarch_cli.identity.revisions import code_label
 
     cell = source.cell
     parts = [f"{cell.algo} {code_label(cell.algo_code)}"] if source.outdated_algo else []

@@ -23,7 +23,7 @@ from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.problem import Problem, checked_version
 from twoarch_cli.driver.defaults import ALWAYS_DE, default_algorithm, default_pop_size
 from twoarch_cli.driver.setup import keywords
-from twoarch_cli.store.describing import storable
+from twoarch_cli.identity.describing import storable
 
 _GROUPS = ("algo", "problem")
 _PLAIN = ("m", "pop_size", "max_evals", "max_generations", "result", "initial")

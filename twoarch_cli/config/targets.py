@@ -13,8 +13,8 @@ from typing import Any
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.fingerprint import PACKAGE
 from twoarch_cli.core.lent_streams import lent_streams
+from twoarch_cli.identity.revisions import built_in_code
 from twoarch_cli.identity.syntax import code_digest, with_imports
-from twoarch_cli.store.revisions import built_in_code
 
 _folders: list[Path] = []  # the one that is importable now, if any
 

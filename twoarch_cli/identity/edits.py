@@ -10,11 +10,11 @@ import numpy as np
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.identity.outdated import lineage
+from twoarch_cli.identity.revisions import revision_of
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.history import SameResults
-from twoarch_cli.store.revisions import revision_of
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 
 from twoarch_cli.identity.places import is_edited
+from twoarch_cli.identity.revisions import built_ins, revision_of
 from twoarch_cli.store.cell import Cell, digest
 from twoarch_cli.store.folder import Store, StoredCell
-from twoarch_cli.store.revisions import built_ins, revision_of
 
 DESCRIPTION = ("variables", "integers", "objectives", "maximize", "constraints", "equalities", "tolerance")
 

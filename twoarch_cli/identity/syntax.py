@@ -17,8 +17,8 @@ from typing import Any
 
 from twoarch_cli.core import catalog
 from twoarch_cli.core.fingerprint import PACKAGE
+from twoarch_cli.identity.revisions import built_ins
 from twoarch_cli.store.cell import digest
-from twoarch_cli.store.revisions import built_ins
 
 _LIBRARY = os.path.dirname(os.__file__)
 _BY_NAME = {"make_problem": "problem", "minimize": "algo"}  # public functions that take a built-in's name

@@ -36,8 +36,8 @@ import numpy as np
 import psutil
 
 from twoarch_cli.core.problem import Problem
+from twoarch_cli.identity.revisions import built_in_code, built_ins
 from twoarch_cli.identity.syntax import is_users_file
-from twoarch_cli.store.revisions import built_in_code, built_ins
 
 _START = psutil.Process().create_time() - 2  # it is known to a second or so
 _MANY = 1000  # entries

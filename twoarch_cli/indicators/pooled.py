@@ -15,6 +15,8 @@ from twoarch_cli.core.arrays import Floats, Indices, Mask
 
 _PATCHES_PER_OBJECTIVE = 100
 _MOST_PATCHES = 1000
+# So small a pool, with so few in each patch, has nothing to correct. It keeps its scores of earlier releases.
+_FEW_POINTS, _NO_CROWD = 40, 5
 _SHARE_OF_SPACING = 0.75  # below 1, so that each point of an evenly spread run has a patch of its own
 _WIDEST_RADIUS = 0.1  # of the front's range; else a few far points would leave the rest in one patch
 _ROUNDING = 1e-12  # a range below this share of the values themselves is no range
@@ -53,7 +55,10 @@ class PooledFront:
     @property
     def weights(self) -> Floats:
         """The points of a patch share a weight of 1."""
-        return 1 / np.bincount(self.centres)[self.centres]
+        sizes = np.bincount(self.centres)[self.centres]
+        if len(sizes) <= _FEW_POINTS and sizes.max() <= _NO_CROWD:
+            return np.ones(len(sizes))
+        return 1 / sizes
 
     def _scaled(self, F: Floats) -> Floats:
         low, high = self._box

@@ -9,8 +9,8 @@ from twoarch_cli.config.settings import study_requests
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.driver.initial import Designs, starting_designs
 from twoarch_cli.driver.setup import RunSetup, keywords, prepare
+from twoarch_cli.identity.describing import cell_of
 from twoarch_cli.store.cell import Cell, Description
-from twoarch_cli.store.describing import cell_of
 
 
 @dataclass(frozen=True, kw_only=True)

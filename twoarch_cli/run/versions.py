@@ -14,6 +14,7 @@ from twoarch_cli.identity.behaviour import Verdict, check_expensive, refusal, st
 from twoarch_cli.identity.edits import Edit, declare_same_results
 from twoarch_cli.identity.live import LiveCode
 from twoarch_cli.identity.mentions import add_mentioned_in
+from twoarch_cli.identity.revisions import revision_of
 from twoarch_cli.identity.state import CodeState
 from twoarch_cli.identity.versions import Version
 from twoarch_cli.identity.watch import watching
@@ -21,7 +22,6 @@ from twoarch_cli.run.plan import Job
 from twoarch_cli.run.pool import LocalPool, Pool
 from twoarch_cli.run.worker import Failure, check
 from twoarch_cli.store.folder import Store, StoredCell
-from twoarch_cli.store.revisions import revision_of
 
 _OPTION = "--same-results"
 

@@ -8,9 +8,9 @@ from twoarch_cli.analysis.instances import Row
 from twoarch_cli.analysis.labels import OF_INSTANCE, assignments, grouped, settings_of
 from twoarch_cli.analysis.scoreboard import Scoreboard
 from twoarch_cli.config.words import spelled
+from twoarch_cli.identity.revisions import code_label
 from twoarch_cli.report.notes.phrases import span
 from twoarch_cli.report.table import Entry, Table, entries
-from twoarch_cli.store.revisions import code_label
 
 
 def settings(board: Scoreboard) -> list[Table]:

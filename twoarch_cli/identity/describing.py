@@ -9,8 +9,8 @@ from twoarch_cli.algorithms.pymoo_targets import is_pymoo, labelled
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.driver.setup import RunSetup
+from twoarch_cli.identity.revisions import stored_parameters, stored_variation
 from twoarch_cli.store.cell import Cell, Description
-from twoarch_cli.store.revisions import stored_parameters, stored_variation
 
 
 def cell_of(
