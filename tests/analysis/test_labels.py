@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from twoarch_cli.core import catalog
-from twoarch_cli.store import revisions
+from twoarch_cli.identity import revisions
 
 OWN = {"own_algo": True, "algo_defaults": {"F": 0.5, "kind": "a"}}
 
