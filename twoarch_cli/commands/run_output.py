@@ -43,10 +43,11 @@ def configs(execution: Execution) -> str:
     for job in execution.jobs:
         cell, asked = job.cell, job.request
         front = {"front": str(asked.front)} if asked.front else {}
+        stated = {"version": asked.version} if asked.version else {}
         config = {
             "defaults": [{"algo": cell.algo}, {"problem": cell.problem}, "_self_"],
             "algo": _target(asked.algo) | asked.algo.arguments | cell.algo_params,
-            "problem": _target(asked.problem) | asked.problem.arguments | front,
+            "problem": _target(asked.problem) | stated | asked.problem.arguments | front,
             **{
                 key: getattr(cell, key) for key in ("m", "pop_size", "max_evals", "max_generations", "result")
             },
