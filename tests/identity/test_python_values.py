@@ -1,5 +1,6 @@
 """`minimize(out=...)` reuses results only if the function would give them now, and then at no cost."""
 
+import cProfile
 import os
 import runpy
 import subprocess
@@ -25,7 +26,7 @@ FORMS = PLAIN | WITH_LIBRARIES
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     monkeypatch.setenv("FORM_LOAD", "0")
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
 
@@ -180,6 +181,11 @@ def test_one_design_tells_an_occasional_output_from_an_edit(load):
         with pytest.raises(InputError, match=r"k\.txt of simulate was edited"):
             run(simulate)
         assert len(read_journal(next(Path("o").rglob("*.jsonl")))) == 2
+
+
+def test_a_class_of_the_script_counts_under_a_profiler(monkeypatch):
+    monkeypatch.setitem(sys.modules, "__main__", cProfile)
+    assert [run(loaded(source(PLAIN["class constant"], load))["simulate"])[0] for load in (2, 3)] == [2, 3]
 
 
 def test_a_project_may_move(monkeypatch):

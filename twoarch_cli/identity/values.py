@@ -157,7 +157,8 @@ def is_users(value: Any) -> bool:
         module = sys.modules.get(value.__module__)
         if value.__module__ == "builtins":  # as after `exec`
             return any(isinstance(item, FunctionType) for item in vars(value).values())
-        return module is None or is_users(module)
+        # Under a profiler or a debugger, the module of that name is not the user's script.
+        return module is None or value.__module__ == "__main__" or is_users(module)
     if not isinstance(value, ModuleType) or value.__name__ in sys.builtin_module_names:
         return False
     place = vars(value).get("__file__") or next(iter(vars(value).get("__path__") or ()), None)
