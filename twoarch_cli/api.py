@@ -186,6 +186,8 @@ def _folder(out: Any) -> Path | None:
 
 def _warn(*notes: str) -> None:
     """At the line of the user's that called us."""
+    if not notes:
+        return
     modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
     level = 1 + len(list(takewhile(lambda name: name.startswith("twoarch_cli."), modules)))
     for note in notes:

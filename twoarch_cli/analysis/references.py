@@ -129,10 +129,15 @@ def code_of(module: str) -> str:
     return fingerprint(*(path.glob("[!_]*.py") if path.is_dir() else [path.with_suffix(".py")]))
 
 
+def has_approximate_front(problem: str) -> bool:
+    """For a built-in problem."""
+    return bool(catalog.entry("problem", problem)["_about_"].get("front", "").startswith("approximate"))
+
+
 def _built_in_reference(cell: Cell, problem: Problem) -> Reference:
     entry = catalog.entry("problem", cell.problem)
     code = code_of(entry["_target_"].rpartition(".")[0])
-    if entry["_about_"].get("front", "").startswith("approximate"):  # its points are data, and not code
+    if has_approximate_front(cell.problem):  # its points are data, and not code
         return Reference("approximate", cell, digest([code, _digest_of(problem.reference_front())]))
     parameters = catalog.parameters(entry) | cell.problem_params
     return Reference("known", cell, digest([code, cell.problem, cell.m, parameters]))

@@ -139,6 +139,7 @@ def _scores(execution: Execution) -> str:
     cells = [job.cell for job in execution.jobs if job.has_front]
     if not cells or execution.tally.unfinished:  # runs of unlike length make no mean
         return ""
+    from twoarch_cli.analysis.references import has_approximate_front
     from twoarch_cli.analysis.scoring import cell_scores
 
     newest = execution.store.equal_codes.newest  # the folder lists each cell under that code
@@ -161,8 +162,9 @@ def _scores(execution: Execution) -> str:
         if values:
             centres = [f"{statistics.fmean(values):.4e}", f"{statistics.median(values):.4e}"]
         of_all = "" if len(values) == len(request.seeds) else f" of {len(request.seeds)}"
-        about = {} if cell.description.own_problem else catalog.entry("problem", cell.problem)["_about_"]
-        is_normalised = about.get("front", "").startswith("approximate") and not conventions
+        is_normalised = not (cell.description.own_problem or conventions) and has_approximate_front(
+            cell.problem
+        )
         remark = f"{varied[cell.id]} {'(normalised, to an approximate front)' * is_normalised}".strip()
         rows.append([cell.algo, cell.problem, str(cell.m), f"{len(values)}{of_all}", *centres, remark])
     return aligned(rows)

@@ -8,8 +8,8 @@ from twoarch_cli.config.targets import code_of, files_of
 from twoarch_cli.identity.outdated import DESCRIPTION
 from twoarch_cli.identity.places import KEYS, places_of
 from twoarch_cli.identity.programs import add_command, command_digest
-from twoarch_cli.identity.state import CodeState, stated, version_code
-from twoarch_cli.identity.syntax import code_digest, raised_revisions
+from twoarch_cli.identity.state import CHOICE, CodeState, stated, version_code
+from twoarch_cli.identity.syntax import raised_revisions
 from twoarch_cli.store.cell import digest
 
 _CODE_KEYS = ("_target_", "command", "repair")
@@ -17,10 +17,10 @@ _CODE_KEYS = ("_target_", "command", "repair")
 
 def codes_of(request: CellRequest) -> tuple[str, str]:
     """What a new folder stores for the algorithm and for the problem, going by their files."""
-    problem = request.problem
+    algo, problem = _code(request.algo, functions_of("algo", request)), request.problem
     if request.version is not None:
-        return code_of((request.algo.target,)), version_code(problem.name, request.version)
-    return code_of((request.algo.target,)), _code(problem, functions_of("problem", request))
+        return algo, version_code(problem.name, request.version)
+    return algo, _code(problem, functions_of("problem", request))
 
 
 def functions_of(group: str, request: CellRequest) -> tuple[str, ...]:
@@ -40,8 +40,8 @@ def state_of(group: str, request: CellRequest, state: CodeState, uncounted: list
         state.places += places_of(component.file, KEYS + " ".join(["version", *described]))
         return state
     files = files_of(functions)
-    state.code = _code(component, functions)
-    state.values["the choice of functions"] = digest([functions, raised_revisions(files)])
+    code = state.code = _code(component, functions)
+    state.values[CHOICE] = digest([functions, raised_revisions(files)])
     state.add_files(files)
     state.places += places_of(component.file, KEYS + " ".join([*_CODE_KEYS, "version", *described]))
     if not component.target:
@@ -49,26 +49,17 @@ def state_of(group: str, request: CellRequest, state: CodeState, uncounted: list
         uncounted = add_command(state, names, words, Path(programs.ConfigFolder()))
         if state.essential.intersection(uncounted):  # so that two folders tell two inputs apart
             state.code = ""
-    codes = _code(component, functions), _verbatim_code(component, functions)
-    state.earlier_codes = lambda: dict.fromkeys(codes, uncounted)
+    state.earlier_codes = lambda: dict.fromkeys([code, _code(component, functions, verbatim=True)], uncounted)
     return state
 
 
-def _code(component: Component, functions: tuple[str, ...]) -> str:
+def _code(component: Component, functions: tuple[str, ...], verbatim: bool = False) -> str:
+    """`verbatim` gives what release 0ec25f8 stored under Python 3.15."""
+    code = code_of(functions, verbatim) if functions else ""
     if component.target:
-        return code_of(functions)
-    return _of_command(component, code_of(functions) if functions else "", verbatim=False)
-
-
-def _verbatim_code(component: Component, functions: tuple[str, ...]) -> str:
-    """What release 0ec25f8 stored under Python 3.15."""
-    code = code_digest(functions, files_of(functions), verbatim=True) if functions else ""
-    return code if component.target else _of_command(component, code, verbatim=True)
-
-
-def _of_command(problem: Component, of_functions: str, verbatim: bool) -> str:
-    names, words = _words(problem)
-    return command_digest([*names, of_functions], words, Path(programs.ConfigFolder()), verbatim)
+        return code
+    names, words = _words(component)
+    return command_digest([*names, code], words, Path(programs.ConfigFolder()), verbatim)
 
 
 def _words(problem: Component) -> tuple[list[str], list[str]]:

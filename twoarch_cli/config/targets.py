@@ -78,11 +78,11 @@ def load(target: str) -> Callable[..., Any]:
 
 
 @cache
-def code_of(targets: tuple[str, ...]) -> str:
+def code_of(targets: tuple[str, ...], verbatim: bool = False) -> str:
     """What a new folder stores for these functions: a built-in's revision, or a digest of the user's code."""
     if len(targets) == 1 and (code := built_in_code(targets[0])):
         return code
-    return code_digest(targets, files_of(targets))
+    return code_digest(targets, files_of(targets), verbatim)
 
 
 def files_of(targets: tuple[str, ...]) -> list[Path]:

@@ -5,6 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
@@ -17,8 +18,13 @@ from twoarch_cli.evaluation.outcome import KEPT_ERROR_BYTES, Outcome, call_here,
 from twoarch_cli.evaluation.supervisor import Process, Supervisor, time_limit
 from twoarch_cli.evaluation.workspaces import output_file
 
-# Not multiprocessing: Dask's workers may have no such children, and users' scripts would need a main guard.
-_START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import serve; serve()"
+
+def python_calling(function: Callable[[], None]) -> list[str]:
+    """The command for a new Python that finds the modules of this one, and calls a function of ours."""
+    # Not multiprocessing: Dask's workers may have no such children, and scripts would need a main guard.
+    paths = "import json, sys; sys.path[:] = json.loads(sys.argv[1])"
+    call = f"from {function.__module__} import {function.__name__}; {function.__name__}()"
+    return [sys.executable, "-P", "-c", f"{paths}; {call}", json.dumps([str(entry) for entry in sys.path])]
 
 
 class FunctionProcess:
@@ -60,8 +66,9 @@ class FunctionProcess:
 
     def _started(self) -> Process:
         """Imports may be slow, so they happen before any design's clock starts."""
-        arguments = [sys.executable, "-P", "-c", _START, json.dumps([str(entry) for entry in sys.path])]
-        process = self._supervisor.start(arguments, {}, stdout=subprocess.PIPE, stderr=self._output)
+        process = self._supervisor.start(
+            python_calling(serve), {}, stdout=subprocess.PIPE, stderr=self._output
+        )
         if _exchange(process, self._pickled) is None:
             raise InputError(f"a worker process cannot load the problem's function:\n{end_of(self._output)}")
         return process

@@ -13,13 +13,13 @@ from typing import Any
 import cloudpickle
 
 from twoarch_cli.core.wording import listed
+from twoarch_cli.evaluation.function_process import python_calling
 from twoarch_cli.identity.earlier import earlier_digest
 from twoarch_cli.identity.reach import Reach
 from twoarch_cli.identity.syntax import module_files
 from twoarch_cli.identity.values import plain
 
 _HOLDING_NOTHING = ("a tool", "None")
-_ASK = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import answer; answer()"
 
 
 class LiveCode:
@@ -42,8 +42,7 @@ class LiveCode:
                     state.outputs.add(name)
                 continue
             state.doubtful.add(name)
-            state.values.pop(name, None)
-            state.values |= {name: now.values[name]} if name in now.values else {}
+            state.take(name, now.values)
         self._seen = now.values
 
     def as_in_workers(self) -> list[str]:
@@ -61,8 +60,7 @@ class LiveCode:
             name for name in differing if name in theirs and name in state.values.keys() - state.doubtful
         ]
         for name in differing:
-            state.values.pop(name, None)
-            state.values |= {name: theirs[name]} if name in theirs else {}
+            state.take(name, theirs)
         if not shown:
             return []
         return [
@@ -91,10 +89,8 @@ def _values_in_new_process(roots: Sequence[Any]) -> dict[str, str] | None:
     """None if it fails. A worker will then fail too, and say why."""
     with tempfile.TemporaryDirectory(prefix="twoarch-") as folder, suppress(Exception):
         file = Path(folder, "values.json")
-        arguments = [sys.executable, "-P", "-c", _ASK, json.dumps([str(entry) for entry in sys.path]), file]
-        subprocess.run(
-            list(map(str, arguments)), input=cloudpickle.dumps(roots), capture_output=True, check=True
-        )
+        arguments = [*python_calling(answer), str(file)]
+        subprocess.run(arguments, input=cloudpickle.dumps(roots), capture_output=True, check=True)
         return dict(json.loads(file.read_bytes()))
     return None
 

@@ -35,10 +35,11 @@ def add_command(state: CodeState, names: Sequence[str], words: Sequence[str], fo
     known = state.values.get("the command")
     state.values["the command"] = digest([known, list(names), raised_revisions(files)])
     for option, file in [item for item in named if not folder.resolve().is_relative_to(item[1].resolve())]:
-        state.essential.add(name := state.add_file(file))
+        name = state.add_file(file)
         if os.path.isdir(file):  # some of its files may be outputs, or never read
             state.doubtful.add(name)
-            state.essential.remove(name)
+        else:
+            state.essential.add(name)
         if (_OUTPUT_OPTION.fullmatch(option) or file.suffix.lower() == ".log") and not _is_program(file):
             state.doubtful.add(name)
     state.add_files(files)

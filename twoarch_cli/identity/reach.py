@@ -7,7 +7,6 @@ import ast
 import dis
 import hashlib
 import os
-import random
 import sys
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
@@ -17,8 +16,6 @@ from numbers import Number
 from pathlib import Path, PurePath
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType, NoneType
 from typing import Any
-
-import numpy as np
 
 from twoarch_cli.evaluation.program import Program
 from twoarch_cli.identity.access import (
@@ -36,7 +33,7 @@ from twoarch_cli.identity.mentions import add_mentioned
 from twoarch_cli.identity.places import Place, node_digest, part_of, places_of
 from twoarch_cli.identity.programs import add_command
 from twoarch_cli.identity.source import Definition, bytecode, definition_of, instructions
-from twoarch_cli.identity.state import CodeState
+from twoarch_cli.identity.state import CHOICE, CodeState
 from twoarch_cli.identity.syntax import module_file, module_files
 from twoarch_cli.identity.uses import Step, Use, uses_in
 from twoarch_cli.identity.values import (
@@ -75,7 +72,7 @@ class Reach:
         for root in roots:
             owner = getattr(root, "__self__", root)
             name = getattr(owner, "__qualname__", type(owner).__name__).rpartition(".")[2]
-            self._note("the choice of functions", name)
+            self._note(CHOICE, name)
             self._read(Named(name, root), is_called=True)
             self._follow_functions()
         self.state.values |= {name: hashed.hexdigest()[:12] for name, hashed in self._hashes.items()}
@@ -161,8 +158,7 @@ class Reach:
             self._note(name, type(value).__name__)
             self.state.unseen.append(name)
             return []
-        is_random = isinstance(value, np.random.RandomState | random.Random)  # as in SciPy's distributions
-        return [] if is_random else [Named(name, part, True) for part in library_parts(value)]
+        return [Named(name, part, True) for part in library_parts(value)]
 
     def _add_cache(self, name: str, wrapper: Any) -> None:
         """functools.cache and numba keep what they made of earlier values, whatever those are now."""

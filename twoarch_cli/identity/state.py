@@ -1,12 +1,14 @@
 """What an algorithm or a problem of the user's is made of at this moment."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from twoarch_cli.identity.places import Place, content_of
 from twoarch_cli.store.cell import digest
+
+CHOICE = "the choice of functions"  # the name of the value that says which functions have which role
 
 
 @dataclass(eq=False)
@@ -32,6 +34,13 @@ class CodeState:
     def digest(self) -> str:
         """Of all that certainly matters."""
         return digest({name: self.values[name] for name in self.values.keys() - self.doubtful})
+
+    def take(self, name: str, values: Mapping[str, str]) -> None:
+        """Let this value be as in `values`, or absent if it is absent there."""
+        if name in values:
+            self.values[name] = values[name]
+        else:
+            self.values.pop(name, None)
 
     def watch_file(self, file: Path) -> str:
         """Gives its name."""

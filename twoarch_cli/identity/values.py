@@ -66,6 +66,7 @@ _TOOL_PACKAGES = (
     "ipykernel",
     "ipywidgets",
 )
+_OPAQUE_GENERATORS = (np.random.RandomState, random.Random)  # they do not tell their seed
 _MOST_NAMED_ENTRIES = 200  # a larger dictionary goes by one name
 _DESCRIPTORS = ("member_descriptor", "getset_descriptor", "_tuplegetter", "_abc_data")
 
@@ -209,6 +210,8 @@ def own_parts(value: Any) -> Parts | None:
 
 def library_parts(value: Any) -> list[Any]:
     """What pickle would build a library's object from. Raises an exception if it cannot."""
+    if isinstance(value, _OPAQUE_GENERATORS):  # as in SciPy's distributions
+        return []
     if isinstance(value, io.IOBase):
         return [getattr(value, "name", None)]
     if isinstance(value, ctypes.CDLL):
@@ -230,7 +233,7 @@ def is_handle(value: Any) -> bool:
         cloudpickle.dumps(value)
     except Exception:
         return True
-    return isinstance(value, np.random.RandomState | random.Random)  # it does not tell its seed
+    return isinstance(value, _OPAQUE_GENERATORS)
 
 
 def _contents(value: Any) -> Parts | None:

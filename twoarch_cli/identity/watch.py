@@ -43,7 +43,8 @@ class _Watch:
         self._unsure: list[str] = []  # the run has gone on, although these changed
         self._first_ended: float | None = None
         for name, file in self._files.items():  # there may have been an edit since the state was taken
-            if state.contents[name] not in (None, content_of(file)) and name not in state.doubtful:
+            content = state.contents[name]
+            if content is not None and name not in state.doubtful and content != content_of(file):
                 raise self._edited(name)
 
     def is_unedited(self, started: float | None) -> bool:

@@ -18,7 +18,7 @@ class Fronts:
     def __init__(self, jobs: list[Job]) -> None:
         self.notes: list[str] = []
         own = {job.instance: job for job in jobs if job.request.problem.own}
-        self._fronts = {job.instance: self._front(job) for job in own.values()}
+        self._fronts = {instance: self._front(job) for instance, job in own.items()}
         self.by_cell: list[tuple[Cell, Floats | None]] = []  # what the folder is to hold
 
     def renew(self, jobs: list[Job], cells: list[StoredCell], codes: EqualCodes) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,7 +15,7 @@ from twoarch_cli.identity.edits import Edit, declare_same_results
 from twoarch_cli.identity.live import LiveCode
 from twoarch_cli.identity.mentions import add_mentioned_in
 from twoarch_cli.identity.revisions import revision_of
-from twoarch_cli.identity.state import CodeState
+from twoarch_cli.identity.state import CHOICE, CodeState
 from twoarch_cli.identity.versions import Version
 from twoarch_cli.identity.watch import watching
 from twoarch_cli.run.plan import Job
@@ -48,14 +48,16 @@ class Versions:
         for job in jobs:
             for key in filter(None, (_key("algo", job), _key("problem", job))):
                 sharing[key].append(job)
-        self._stored = self._store.cells()[0] if sharing else []
-        with ExitStack() as stack:
-            pool = stack.enter_context(LocalPool(1, self._config_dir))  # it starts no process until asked
+        if not (sharing or same_results):
+            return jobs
+        self._stored = self._store.cells()[0]
+        # The pool starts no process until it is asked.
+        with LocalPool(1, self._config_dir) if may_evaluate else nullcontext() as pool:
             for key, its_jobs in sharing.items():
-                self._identify(key, its_jobs, pool if may_evaluate else None, same_results)
+                self._identify(key, its_jobs, pool, same_results)
             jobs = [replace(job, cell=job.cell.with_codes(*self._codes(job))) for job in jobs]
             if same_results:
-                self._declare_same_results(jobs, pool if may_evaluate else None)
+                self._declare_same_results(jobs, pool)
         return jobs
 
     def save(self) -> None:
@@ -101,7 +103,7 @@ class Versions:
         )
         state = live.state
         # The files decide. A value that differs although they do not may be a time, or come from outside.
-        state.doubtful |= state.values.keys() - state.files.keys() - {"the choice of functions"}
+        state.doubtful |= state.values.keys() - state.files.keys() - {CHOICE}
         uncounted = live.reach.uncounted + add_mentioned_in(state, files_of(functions), Path())
         return state, [name for name in uncounted if not name.endswith(".py")]
 
