@@ -26,6 +26,12 @@ MAX_RUNS = 2_000_000
 Runs = Annotated[int, Range(1, 100_000)]
 
 
+@dataclass(frozen=True)
+class Launcher:
+    name: str  # as in hydra/launcher=NAME
+    settings: dict[str, Any]  # all of hydra.launcher, with its `_target_`
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     cells: list[CellRequest]
@@ -36,6 +42,7 @@ class Request:
     n_jobs: int | None  # None is all cores
     backend: str
     address: str | None
+    launcher: Launcher | None = None
     out: Path
     study: str | None
     report: dict[str, Any]
