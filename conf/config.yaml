@@ -3,6 +3,7 @@ defaults:
   - _self_
   - algo: two_archv
   - problem: dtlz2
+  - study: null
 
 m: null # objectives; null is the problem's fixed number, or else default_m
 pop_size: null # null takes it from default_pop_size

@@ -152,12 +152,14 @@ def test_a_config_named_by_its_path_is_that_file():
 
 def test_hydras_folders_are_honoured_and_its_other_keys_named():
     Path("mine.yaml").write_text(
-        "defaults: [_self_, override hydra/launcher: joblib]\n"
+        "defaults: [_self_, override hydra/job_logging: colorlog]\n"
         "hydra:\n  run:\n    dir: one/${algo}\n  sweep: {dir: many, subdir: x}\n  job: {chdir: true}"
     )
     found = request("", "mine")
     assert found.out == Path("one/two_archv")
-    assert all(key in found.notes[0] for key in ("hydra.sweep.subdir", "hydra.job.chdir", "hydra/launcher"))
+    assert all(
+        key in found.notes[0] for key in ("hydra.sweep.subdir", "hydra.job.chdir", "hydra/job_logging")
+    )
     assert request("m=3,4", "mine").out == Path("many")
     assert request("out=there", "mine").out == Path("there")
 

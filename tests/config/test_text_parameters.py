@@ -1,7 +1,7 @@
 import pytest
 
 from twoarch_cli.config.groups import ConfigGroups
-from twoarch_cli.config.primary import read_primary
+from twoarch_cli.config.layers import compose_run
 
 
 @pytest.mark.parametrize(
@@ -14,4 +14,4 @@ from twoarch_cli.config.primary import read_primary
 )
 def test_commas_in_a_config_sweep_only_a_built_in_parameter(tmp_path, key, text, values):
     (tmp_path / "mine.yaml").write_text(f'{key}: "{text}"\n')
-    assert read_primary(ConfigGroups(tmp_path, "mine")).given[key] == values
+    assert compose_run(ConfigGroups(tmp_path, "mine"), [])[0].given[key] == values

@@ -1,15 +1,10 @@
 """The one parser of key=value."""
 
-import subprocess
-import sys
-
 import pytest
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
 from hypothesis import given
 from hypothesis import strategies as st
 
-from twoarch_cli.config.words import parse_words, scalar
+from twoarch_cli.config.words import parse_words
 
 NAMES = ["dtlz1", "dtlz2", "dtlz7", "wfg4"]
 
@@ -20,14 +15,10 @@ def setting(word):
 
 
 @given(
-    st.lists(st.sampled_from([*"0019._-+eE/a", "inf", "null", "True"]), min_size=1, max_size=5).map("".join)
+    st.lists(st.text("ab é日/#&;:~^<!$%@|*", min_size=1).map(str.strip).filter(bool), min_size=1, max_size=3)
 )
-def test_a_plain_value_is_what_hydra_makes_of_it(text):
-    try:
-        expected = OverridesParser.create().parse_overrides([f"x={text}"])[0].value()
-    except HydraException:
-        return
-    assert (scalar(text), type(scalar(text))) == (expected, type(expected))
+def test_text_that_hydras_grammar_lacks_needs_no_quotes(items):
+    assert setting(f"algo.tag={','.join(items)}").values() == items
 
 
 @pytest.mark.parametrize(
@@ -65,13 +56,3 @@ def test_names_stay_as_typed():
     assert list(parse_words(["Algo.E=1", "algo.e=1", "variation.cr=1", "Metric.Margin=2"])) == [
         *("algo.E", "algo.e", "variation.CR", "metric.margin")
     ]
-
-
-def test_plain_words_need_no_hydra():
-    script = (
-        "import sys; from twoarch_cli.config.words import parse_words\n"
-        "words = ['m=3,5', 'problem=glob(wfg*)', 'metric.ref_point=[7,8.5]']\n"
-        "assert all(setting.values() for setting in parse_words(words).values())\n"
-        "assert not {'hydra', 'numpy'} & set(sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True)

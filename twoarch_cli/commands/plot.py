@@ -33,13 +33,11 @@ examples:
 
 
 def main(arguments: list[str]) -> int:
-    folders, words, file = reporting.parse("plot", "Draw a figure of stored runs.", _SETTINGS, arguments)
+    folders, settings, file = reporting.compose("plot", "Draw a figure of stored runs.", _SETTINGS, arguments)
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
-    from twoarch_cli.config.words import parse_words
     from twoarch_cli.report.figures.settings import plot_settings
 
-    settings = parse_words(words)
     own, options = plot_settings(settings)
     file_format = reporting.choose_format(
         options.format, file, _PAGES if own.kind == "explore" else _PICTURES

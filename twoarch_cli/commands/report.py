@@ -44,13 +44,15 @@ examples:
 
 
 def main(arguments: list[str]) -> int:
-    folders, words, file = reporting.parse("report", "Print a table of stored runs.", _SETTINGS, arguments)
+    folders, settings, file = reporting.compose(
+        "report", "Print a table of stored runs.", _SETTINGS, arguments
+    )
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
-    from twoarch_cli.analysis.options import parse_options
+    from twoarch_cli.analysis.options import options_from
     from twoarch_cli.report.document import make_report
 
-    options = parse_options(words)
+    options = options_from(settings)
     file_format = reporting.choose_format(options.format, file, reporting.TABLE_ENDINGS)
     experiment = read_folders(folders or [reporting.latest_folder()])
     reporting.warn_skipped(experiment.skipped)

@@ -1,16 +1,25 @@
 """What `report`, `plot` and `export` share: folders and settings in, progress and warnings out."""
 
+from __future__ import annotations
+
 import argparse
+import os
+import re
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from twoarch_cli.commands.plain import Parser, say
+from twoarch_cli.commands import hydra_flags
+from twoarch_cli.commands.plain import Parser, say, write
 from twoarch_cli.commands.streams import is_screen
 from twoarch_cli.core.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from twoarch_cli.config.words import Setting
 
 SELECTING = """\
   algo=A,B problem=P m=M   select and order columns and rows; "problem=glob(wfg*)" works too
@@ -37,6 +46,31 @@ def parse(
     command: str, about: str, epilog: str, arguments: list[str], output: str = "the ending sets the format"
 ) -> tuple[list[Path], list[str], Path | None]:
     """The folders, the settings and the output file."""
+    given = _parser(command, about, epilog, output).parse_intermixed_args(arguments)
+    return *_folders_and_settings(given.words), given.output
+
+
+def compose(
+    command: str, about: str, epilog: str, arguments: list[str]
+) -> tuple[list[Path], dict[str, Setting], Path | None]:
+    """Like `parse`, but Hydra composes the settings. After --cfg or --info, the command ends here."""
+    parser = _parser(command, about, epilog, "the ending sets the format")
+    hydra_flags.add_to(parser, command)
+    given = hydra_flags.parse(parser, arguments)
+    from twoarch_cli.config.reading import compose_reading  # here, so that --help is quick
+
+    folders, words = _folders_and_settings(given.words)
+    composed = compose_reading(command, words, given.config_dir, given.config_name)
+    for note in composed.notes:
+        say(note)
+    if given.info:
+        parser.exit(write(composed.composition.info(given.info), given.output))
+    if given.cfg:
+        parser.exit(write(hydra_flags.as_yaml(given, composed.composition, [composed.config]), given.output))
+    return folders, composed.settings, given.output
+
+
+def _parser(command: str, about: str, epilog: str, output: str) -> Parser:
     parser = Parser(
         prog=f"twoarch {command}",
         usage=f"twoarch {command} [FOLDER ...] [key=value ...] [-o FILE]",
@@ -45,17 +79,17 @@ def parse(
     )
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, help=f"write here; {output}")
-    given = parser.parse_intermixed_args(arguments)
-    # `out=FOLDER` is how `run` names the folder.
-    words = [word.removeprefix("out=") for word in given.words]
-    settings = [word for word in words if "=" in word and not _is_folder(word)]
-    return [Path(word).expanduser() for word in words if word not in settings], settings, given.output
+    return parser
+
+
+def _folders_and_settings(given: list[str]) -> tuple[list[Path], list[str]]:
+    words = [word.removeprefix("out=") for word in given]  # that is how `run` names the folder
+    settings = [word for word in words if re.search(r"=|^~[\w.]+$", word) and not _is_folder(word)]
+    return [Path(word).expanduser() for word in words if word not in settings], settings
 
 
 def _is_folder(word: str) -> bool:
-    with suppress(OSError):
-        return Path(word).is_dir()
-    return False
+    return os.path.isdir(os.path.expanduser(word))
 
 
 def latest_folder() -> Path:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twoarch_cli.commands import hydra_flags
 from twoarch_cli.commands.plain import Parser, say, shell_word, write
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.lent_streams import lent_streams
@@ -41,6 +42,9 @@ settings (key=value). Several values make a sweep: m=3,5,8 or "m=range(2,11)" or
   backend=local       or dask: a local cluster, or the one at backend.address=tcp://HOST:PORT
   out=FOLDER          by default outputs/default, or outputs/<study>
 
+As in Hydra, +experiment=NAME adds a file of your own group, "~key" takes a setting back, and
+hydra/launcher=submitit_slurm sends the runs to a cluster.
+
 An expensive problem, such as a simulator, gets one run by default, and needs max_evals or max_seconds.
 
 examples:
@@ -59,18 +63,19 @@ class _Signalled(KeyboardInterrupt):
 
 
 def main(arguments: list[str]) -> int:
-    options = _parser().parse_intermixed_args(arguments)
+    options = hydra_flags.parse(_parser(), arguments)
     start = time.perf_counter()
     execution = None
     try:
         with _signals_as_exceptions():
             # Imported here, so that --help is quick and Ctrl-C during the imports is handled too.
-            from twoarch_cli.config.settings import read_request
+            from twoarch_cli.config.settings import first_composition, read_request
             from twoarch_cli.run.execution import Execution
 
-            request = read_request(
-                options.settings, options.config_dir, options.config_name, options.multirun
-            )
+            given = options.settings, options.config_dir, options.config_name
+            if options.info:
+                return write(first_composition(*given).info(options.info), options.output)
+            request = read_request(*given, options.multirun)
             execution = Execution(request)
             return _carry_out(execution, options, start)
     except KeyboardInterrupt as stop:
@@ -84,7 +89,8 @@ def _carry_out(execution: Execution, options: argparse.Namespace, start: float) 
 
     if options.cfg:
         run_output.print_notes(execution.notes)
-        return write(run_output.configs(execution), options.output)
+        configs = [hydra_flags.config_of(job, execution.request) for job in execution.jobs]
+        return write(hydra_flags.as_yaml(options, execution.request.composition, configs), options.output)
     execution.survey(options.same_results, may_evaluate=not options.dry_run)
     run_output.print_notes(execution.notes)
     if options.dry_run:
@@ -121,11 +127,8 @@ def _parser() -> Parser:
     add(
         "--same-results", action="store_true", help="your last edit changed no result: reuse the earlier runs"
     )
-    add("-c", "--cfg", choices=["job"], help="show each cell's resolved settings as YAML; run nothing")
-    add("-cd", "--config-dir", metavar="DIR", type=Path, help="your own algo/, problem/ and study/ files")
-    add("-cn", "--config-name", metavar="NAME", default="config", help="a file of settings, by name or path")
     add("-o", "--output", metavar="FILE", type=Path, help="write here what would go to standard output")
-    add("--resolve", action="store_true", help=argparse.SUPPRESS)  # Hydra's; --cfg always resolves
+    hydra_flags.add_to(parser, "config")
     return parser
 
 

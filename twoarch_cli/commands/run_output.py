@@ -9,8 +9,6 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import yaml
-
 from twoarch_cli.commands import reporting
 from twoarch_cli.commands.cell_names import distinguishing_settings
 from twoarch_cli.commands.plain import aligned, say, shell_word, write
@@ -21,7 +19,6 @@ from twoarch_cli.core.limits import BEYOND_MAGNITUDE
 from twoarch_cli.core.wording import counted
 
 if TYPE_CHECKING:
-    from twoarch_cli.config.cells import Component
     from twoarch_cli.run.execution import Execution
 
 _MOST_LINES = 12  # of notes, and of cells with their scores
@@ -33,36 +30,6 @@ def print_notes(notes: list[str]) -> None:
     more = [f"... and {len(notes) - _MOST_LINES:,} more."] if len(notes) > _MOST_LINES else []
     for note in notes[:_MOST_LINES] + more:
         say(note)
-
-
-def configs(execution: Execution) -> str:
-    """One YAML document for each cell, which --config-name takes back."""
-    request, documents = execution.request, []
-    first = request.seeds[0]
-    in_a_row = request.seeds[-1] - first + 1 == len(request.seeds)
-    for job in execution.jobs:
-        cell, asked = job.cell, job.request
-        front = {"front": str(asked.front)} if asked.front else {}
-        stated = {"version": asked.version} if asked.version else {}
-        config = {
-            "defaults": [{"algo": cell.algo}, {"problem": cell.problem}, "_self_"],
-            "algo": _target(asked.algo) | asked.algo.arguments | cell.algo_params,
-            "problem": _target(asked.problem) | stated | asked.problem.arguments | front,
-            **{
-                key: getattr(cell, key) for key in ("m", "pop_size", "max_evals", "max_generations", "result")
-            },
-            "max_seconds": request.max_seconds,
-            "initial": asked.initial and str(asked.initial),
-            "variation": cell.all_variation(),
-            "runs": len(request.seeds) if in_a_row else 1,
-            "seed": first if in_a_row else request.seeds,
-            "snapshots": request.snapshots,
-            "n_jobs": request.n_jobs,
-            "backend": {"name": request.backend, "address": request.address},
-            "out": str(request.out),
-        }
-        documents.append(yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
-    return "---\n".join(documents).rstrip()
 
 
 def dry_run(execution: Execution) -> str:
@@ -192,7 +159,3 @@ def _print_failures(execution: Execution) -> None:
 def _varied(execution: Execution) -> dict[str, str]:
     cells = [job.cell for job in execution.jobs]
     return {cell.id: text for cell, text in zip(cells, distinguishing_settings(cells), strict=True)}
-
-
-def _target(component: Component) -> dict[str, object]:
-    return {"_target_": component.target} if component.target else {}

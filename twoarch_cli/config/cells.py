@@ -13,9 +13,8 @@ from twoarch_cli.api import objective_count
 from twoarch_cli.config import problems, programs
 from twoarch_cli.config.groups import ConfigGroups, fixed_objectives, label_text
 from twoarch_cli.config.interpolation import from_environment, interpolated, is_from_environment
-from twoarch_cli.config.keys import Choice
+from twoarch_cli.config.keys import DELETED, Choice
 from twoarch_cli.config.numbers_as_text import check_numbers
-from twoarch_cli.config.primary import default_choices
 from twoarch_cli.config.targets import load
 from twoarch_cli.config.words import scalar
 from twoarch_cli.core import catalog
@@ -83,7 +82,7 @@ class CellResolver:
         self._groups, self._shared, self._study = groups, shared, study
         self._problems: dict[str, tuple[Problem, dict[str, Any]]] = {}
         self._offered: dict[tuple[str, str], set[str]] = {}
-        self._default_algo = default_choices()["algo"]
+        self._default_algo = catalog.default_option("algo")
         self.notes: list[str] = []
 
     def resolve(self, choices: list[Choice]) -> list[CellRequest]:
@@ -151,13 +150,18 @@ class CellResolver:
 
     def _config(self, choice: Choice) -> dict[str, Any]:
         """The cell's settings, nested as in a config file."""
-        config: dict[str, Any] = {key: choice.get(key) for key in _PLAIN} | {"variation": {}}
+        config: dict[str, Any] = dict.fromkeys(_PLAIN) | {"variation": {}}
         for group in _GROUPS:
             parameters = catalog.parameters(self._groups.option(group, choice[group]))
             config[group] = {key: _with_environment(value) for key, value in parameters.items()}
         for key, value in choice.items():
             group, _, name = key.partition(".")
-            if name and (group == "variation" or self._is_argument(key, choice[group])):
+            if value is DELETED:
+                if name:  # a function then uses the default of its signature
+                    config[group].pop(name, None)
+            elif key in _PLAIN:
+                config[key] = value
+            elif name and (group == "variation" or self._is_argument(key, choice[group])):
                 config[group][name] = value
         if "${" not in repr(config):
             return config

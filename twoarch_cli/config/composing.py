@@ -1,113 +1,141 @@
-"""Compose a config with Hydra, from conf/ and the user's files. This follows its `defaults` lists."""
+"""Compose a config with Hydra, from conf/ and the user's files."""
 
+import io
+import logging
+import re
 import warnings
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, ClassVar
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, redirect_stdout
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
 
-from hydra import compose, initialize_config_dir
-from hydra.core.config_search_path import ConfigSearchPath
-from hydra.core.object_type import ObjectType
+from hydra import compose, initialize
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.plugins import Plugins
-from hydra.errors import HydraException
-from hydra.plugins.config_source import ConfigResult, ConfigSource
-from hydra.plugins.search_path_plugin import SearchPathPlugin
-from omegaconf import OmegaConf
+from hydra.errors import ConfigCompositionException, HydraException, MissingConfigException
+from omegaconf import DictConfig, OmegaConf, read_write
 from omegaconf.errors import OmegaConfBaseException
 
+from twoarch_cli.config.hydra_keys import LAUNCHER, install_hint
 from twoarch_cli.config.interpolation import reason
+from twoarch_cli.config.keys import GROUPS
+from twoarch_cli.config.source import WRITTEN, Reading, SearchPath, Source
 from twoarch_cli.config.userfiles import UserFiles
-from twoarch_cli.core import catalog
-from twoarch_cli.core.errors import InputError
-
-# The user's `hydra` keys are composed under this one, apart from the many that Hydra sets itself.
-_SET_ASIDE = "_hydra_"
+from twoarch_cli.core.errors import InputError, unknown
 
 
 @dataclass(frozen=True)
-class Composed:
-    content: dict[str, Any]
-    choices: dict[str, str | None]  # the option of each group
-    hydra: dict[str, Any]  # the user's keys for Hydra itself, such as "hydra.run.dir"
+class Composition:
+    config: DictConfig  # with Hydra's own node
+    content: dict[str, Any]  # without it, and with every ${...} as it was written
+    written: dict[str, dict[str, Any]]  # the settings in the user's files, as `source.py` lists them
+    overrides: list[str]
+    reading: Reading
+
+    def choice(self, group: str) -> str | None:
+        chosen: str | None = self.config.hydra.runtime.choices.get(group)
+        return chosen
+
+    def facts(self) -> dict[str, str | None]:
+        """What a folder's name may refer to, as in ${hydra:runtime.choices.experiment}."""
+        hydra: Any = OmegaConf.to_container(self.config.hydra)
+        choices = {f"runtime.choices.{group}": name for group, name in hydra["runtime"]["choices"].items()}
+        return choices | {"job.override_dirname": hydra["job"]["override_dirname"]}
+
+    def hydras_settings(self, resolve: bool) -> dict[str, Any]:
+        """Without its help texts, as Hydra shows them."""
+        node = deepcopy(self.config).hydra
+        if resolve:
+            with _hydra(self.reading), read_write(node):
+                OmegaConf.resolve(node)
+        settings: Any = OmegaConf.to_container(node, enum_to_str=True)
+        return {key: value for key, value in settings.items() if key not in ("help", "hydra_help")}
+
+    def info(self, topic: str) -> str:
+        """What Hydra prints for --info."""
+        root, text = logging.getLogger(), io.StringIO()
+        handlers, level = list(root.handlers), root.level
+        try:
+            with _hydra(replace(self.reading, lists_settings=False)), redirect_stdout(text):
+                hydra = GlobalHydra.instance().hydra
+                assert hydra is not None
+                hydra.show_info(topic, self.reading.primary, self.overrides)
+        finally:  # it prints through the root logger
+            root.handlers = handlers
+            root.setLevel(level)
+        return text.getvalue().strip("\n")
 
 
-class _UserSource(ConfigSource):
-    """Hydra's own source for folders reads only .yaml files in UTF-8 without a byte-order mark."""
-
-    files: ClassVar[UserFiles] = UserFiles()
-
-    @staticmethod
-    def scheme() -> str:
-        return "twoarch"
-
-    def load_config(self, config_path: str) -> ConfigResult:
-        file = self._file(config_path)
-        assert file is not None
-        header = self._get_header_dict(self.files.text(file))
-        content = _with_hydra_set_aside(self.files.read(file))
-        return ConfigResult(self.provider, str(file.parent), OmegaConf.create(content), header)
-
-    def available(self) -> bool:
-        return True
-
-    def is_group(self, config_path: str) -> bool:
-        return self.files.folder is not None and (self.files.folder / config_path).is_dir()
-
-    def is_config(self, config_path: str) -> bool:
-        return self._file(config_path) is not None
-
-    def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
-        return [] if results_filter is ObjectType.GROUP else [*self.files.of(config_path)]
-
-    def _file(self, config_path: str) -> Path | None:
-        group, _, name = config_path.removesuffix(".yaml").removesuffix(".yml").rpartition("/")
-        return self.files.of(group).get(name)
+def composed(files: UserFiles, overrides: list[str], plain_keys: Collection[str]) -> Composition:
+    """The primary config with these overrides. `plain_keys` are the command's keys that name no group."""
+    reading = Reading(files, files.primary, plain_keys, lists_settings=True)
+    with _hydra(reading):
+        try:
+            config = compose(files.primary, overrides, return_hydra_config=True)
+        except ConfigCompositionException:
+            # A user's primary config need not list our groups, but Hydra overrides only those it finds.
+            reading.implied = [group for group in GROUPS if group not in {*reading.declared, *plain_keys}]
+            if not reading.implied:
+                raise
+            config = compose(files.primary, overrides, return_hydra_config=True)
+    content = _content(config)
+    return Composition(config, content, _taken_lists(content), overrides, reading)
 
 
-class _UserFilesFirst(SearchPathPlugin):
-    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
-        if _UserSource.files.folder is not None:
-            search_path.prepend("--config-dir", "twoarch://")
+def composed_option(files: UserFiles, group: str, name: str) -> dict[str, Any]:
+    """All that an option sets, from the top of the config."""
+    with _hydra(Reading(files, f"{group}/{name}")):
+        return _content(compose(f"{group}/{name}"))
 
 
-def composed(files: UserFiles, name: str, group: str = "") -> Composed:
-    """The primary config of that name, or an option of `group`."""
-    path = f"{group}/{name}" if group else name
-    _UserSource.files = files
-    for plugin in (_UserSource, _UserFilesFirst):
+@contextmanager
+def _hydra(reading: Reading) -> Iterator[None]:
+    """Hydra is a singleton, which the program that calls us and the user's own code may use too."""
+    for plugin in (Source, SearchPath):
         Plugins.instance().register(plugin)
+    theirs, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
+    Source.reading = reading
     try:
-        with warnings.catch_warnings(), initialize_config_dir(str(catalog.CONF), version_base="1.3"):
+        with warnings.catch_warnings(), initialize(None, job_name="twoarch", version_base="1.3"):
             warnings.simplefilter("ignore")  # about a `defaults` list without _self_, which then comes last
-            content: Any = OmegaConf.to_container(compose(path, return_hydra_config=True))
+            yield
     except InputError:
         raise
-    except (HydraException, OmegaConfBaseException, OSError, ValueError, RecursionError) as error:
-        raise InputError(f"cannot compose the config '{path}': {reason(error)}.") from error
+    except (HydraException, OmegaConfBaseException, OSError, ValueError, TypeError, RecursionError) as error:
+        raise _explained(error, reading.primary) from error
     finally:
-        _UserSource.files = UserFiles()  # a program that uses Hydra itself must not see these files
-    choices = content.pop("hydra")["runtime"]["choices"]
-    hydra: dict[str, Any] = {}
-    for part in (*content.values(), content):
-        if isinstance(part, dict):
-            hydra |= part.pop(_SET_ASIDE, {})
-    return Composed(content, choices, hydra)
+        Source.reading = None
+        GlobalHydra.instance().hydra = theirs
 
 
-def _with_hydra_set_aside(content: dict[Any, Any]) -> dict[Any, Any]:
-    hydra: dict[str, Any] = {}
-    for key in [key for key in content if str(key).partition(".")[0] == "hydra"]:
-        hydra |= _dotted(key, content.pop(key))
-    defaults = content.get("defaults")
-    for item in list(defaults) if isinstance(defaults, list) else ():  # such as `override hydra/launcher`
-        group = str(next(iter(item), "")).split(" ")[-1].lstrip("/") if isinstance(item, dict) else ""
-        if group.startswith("hydra/"):
-            content["defaults"].remove(item)
-            hydra[group] = None
-    return content | {_SET_ASIDE: hydra} if hydra else content
+def _explained(error: Exception, primary: str) -> InputError:
+    if isinstance(error, MissingConfigException):
+        group, _, name = str(error.missing_cfg_file).rpartition("/")
+        if group == LAUNCHER and install_hint(name):
+            return InputError(f"the launcher {name} is not installed. {install_hint(name)}")
+        if group and error.options:
+            return unknown(group, name, error.options)
+    if "BasicLauncherConf" in str(error.__cause__):
+        return InputError(f"{reason(error)}: choose a launcher too, as in {LAUNCHER}=submitit_slurm.")
+    if isinstance(error.__cause__, OmegaConfBaseException):  # a wrong key or type, which Hydra does not name
+        return InputError(f"{reason(error)}: {reason(error.__cause__)}.")
+    advice = re.search(r"^(To append to|Did you mean|Available options).*", str(error), re.M | re.S)
+    sentences = [reason(error), " ".join(advice[0].split()).rstrip(".") if advice else ""]
+    return InputError(f"cannot compose the config '{primary}': {'. '.join(filter(None, sentences))}.")
 
 
-def _dotted(key: str, value: Any) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        return {key: value}
-    return {name: item for inner in value for name, item in _dotted(f"{key}.{inner}", value[inner]).items()}
+def _content(config: DictConfig) -> dict[str, Any]:
+    content: Any = OmegaConf.to_container(config)
+    return {key: value for key, value in content.items() if key != "hydra"}
+
+
+def _taken_lists(node: dict[str, Any], prefix: str = "") -> dict[str, dict[str, Any]]:
+    """Remove the files' lists of settings. Each stands in its file's package."""
+    written = {prefix + key: entry for key, entry in node.pop(WRITTEN, {}).items()}
+    for key, inner in node.items():
+        if isinstance(inner, dict):
+            found = _taken_lists(inner, f"{key}.")
+            if key in ("variation", "backend") and not prefix:
+                written |= {name: entry for name, entry in found.items() if entry["form"] == "nested"}
+    return written

@@ -10,7 +10,6 @@ from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.limits import Objectives
 from twoarch_cli.core.parameters import checked
-from twoarch_cli.core.wording import listed
 
 
 class ConfigGroups:
@@ -86,7 +85,7 @@ class ConfigGroups:
         if file.is_relative_to(catalog.CONF) and group != "study":
             return catalog.entry(group, name)
         written = self.files.read(file)
-        # Composing takes a tenth of a second, so it is left to the files that need it.
+        # Hydra would give any other file back as it is, after a tenth of a second.
         is_composed = "defaults" in written or "@package" in self.files.text(file)
         content = self._composed(group, name) if is_composed else dict(written)
         for part in (written, content):
@@ -101,24 +100,15 @@ class ConfigGroups:
         return {str(key): value for key, value in content.items()}
 
     def _composed(self, group: str, name: str) -> dict[str, Any]:
-        from twoarch_cli.config.composing import composed
+        from twoarch_cli.config.composing import composed_option
 
-        config = composed(self.files, name, group)
-        note_unused(self.files, config.hydra, self.file(group, name))
-        if set(config.content) != {group} or not isinstance(config.content[group], dict):
+        content = composed_option(self.files, group, name)
+        if set(content) != {group} or not isinstance(content[group], dict):
             raise InputError(
                 f"{self.file(group, name)} may set only keys of `{group}`. Move the others to a config "
                 "at the top of the folder, and give that as --config-name."
             )
-        return dict(config.content[group])
-
-
-def note_unused(files: UserFiles, hydra_keys: Iterable[str], file: Path) -> None:
-    if keys := list(hydra_keys):
-        verb = "has" if len(keys) == 1 else "have"
-        files.note(
-            f"{listed(keys, 20)} in {file} {verb} no effect: twoarch starts and stores its runs itself."
-        )
+        return dict(content[group])
 
 
 def label_text(label: Any) -> str:

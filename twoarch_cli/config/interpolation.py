@@ -8,13 +8,18 @@ from twoarch_cli.core.errors import InputError
 
 # `algo` holds the parameters, as in ${algo.theta}. Alone it means the name, which Hydra keeps elsewhere.
 _NAME = re.compile(r"(?<!\\)\$\{\s*(?:hydra[:.]runtime\.choices\.)?(algo|problem|study)\s*\}")
-_OF_HYDRA = {"job.name": "twoarch", "runtime.cwd": "."}
+_FACT = re.compile(r"\$\{hydra[:.]([\w./]+)\}")
+_OF_HYDRA: dict[str, str | None] = {"job.name": "twoarch", "runtime.cwd": "."}
 
 
-def interpolated(config: dict[str, Any], names: Mapping[str, str | None]) -> dict[str, Any]:
-    """`names` are those of the chosen algo, problem and study."""
-    if "${" not in repr(config):
-        return config
+def interpolated(config: dict[str, Any], names: Mapping[str, str | None], key: str | None = None) -> Any:
+    """All of `config`, or the value of one key.
+
+    `names` are those of the chosen algo, problem and study, and any further facts of Hydra's.
+    """
+    wanted = config if key is None else config[key]
+    if "${" not in repr(wanted):
+        return wanted
     from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
 
@@ -23,10 +28,11 @@ def interpolated(config: dict[str, Any], names: Mapping[str, str | None]) -> dic
 
         setup_globals()
     try:
-        resolved: Any = OmegaConf.to_container(OmegaConf.create(_with_names(config, names)), resolve=True)
+        node = OmegaConf.create(_with_names(config, names))
+        found = node if key is None else node[key]
+        return OmegaConf.to_container(found, resolve=True) if OmegaConf.is_config(found) else found
     except (OmegaConfBaseException, RecursionError) as error:
         raise InputError(f"cannot resolve a ${{...}} in the settings: {reason(error)}.") from error
-    return dict(resolved)
 
 
 def is_from_environment(value: Any) -> bool:
@@ -35,7 +41,24 @@ def is_from_environment(value: Any) -> bool:
 
 
 def from_environment(value: str) -> Any:
-    return interpolated({"value": value}, {})["value"]
+    return interpolated({"value": value}, {}, "value")
+
+
+def literal_if_invalid(value: Any) -> Any:
+    """OmegaConf refuses to hold text such as LaTeX's ${}^2$, unless that is escaped."""
+    if isinstance(value, dict):
+        return {key: literal_if_invalid(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [literal_if_invalid(item) for item in value]
+    if isinstance(value, str) and "${" in value:
+        from omegaconf import OmegaConf
+        from omegaconf.errors import GrammarParseError
+
+        try:
+            OmegaConf.create([value])
+        except GrammarParseError:
+            return re.sub(r"(\\*)\$\{", r"\1\1\\${", value)
+    return value
 
 
 def reason(error: BaseException) -> str:
@@ -51,6 +74,8 @@ def _with_names(value: Any, names: Mapping[str, str | None]) -> Any:
         return [_with_names(item, names) for item in value]
     if not isinstance(value, str):
         return value
-    for key, text in _OF_HYDRA.items():
-        value = value.replace(f"${{hydra.{key}}}", text).replace(f"${{hydra:{key}}}", text)
-    return _NAME.sub(lambda match: names.get(match[1]) or "default", value)
+    value = _NAME.sub(lambda match: names.get(match[1]) or "default", value)
+    known = _OF_HYDRA | dict(names)
+    return _FACT.sub(
+        lambda match: str(known[match[1]] or "default") if match[1] in known else match[0], value
+    )

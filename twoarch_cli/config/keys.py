@@ -25,10 +25,13 @@ OF_COMMAND = (
     "out",
 )
 BUDGETS = ("max_evals", "max_generations")
-OF_CELL = ("algo", "problem", "m", "pop_size", *BUDGETS, "result", "initial")
+SELECTING = ("algo", "problem", "m")
+OF_CELL = (*SELECTING, "pop_size", *BUDGETS, "result", "initial")
 
-_NESTED = ("algo", "problem", "study", "variation", "backend")
-_AS_TYPED = ("out", "initial", "backend.address", "problem.front", "algo.label", "problem.label")
+GROUPS = ("algo", "problem", "study")
+NESTED = (*GROUPS, "variation", "backend", "metric", "name")  # the last two are those of `report`
+DELETED: Any = object()  # the value of a key after ~key
+AS_TYPED = ("out", "initial", "backend.address", "problem.front", "algo.label", "problem.label")
 
 
 def is_parameter(key: str) -> bool:
@@ -45,7 +48,7 @@ def variation_keys() -> list[str]:
 
 
 def values_on_command_line(setting: Setting) -> list[Any]:
-    if setting.key in _AS_TYPED:
+    if setting.key in AS_TYPED:
         return [None if setting.typed == "null" and setting.key == "initial" else setting.text]
     values = setting.values()
     if len(values) == 1 and isinstance(values[0], list) and not is_parameter(setting.key):
@@ -57,7 +60,7 @@ def values_in_file(key: str, value: Any, takes_list: bool = True) -> list[Any]:
     """Text means what it does on the command line. A list is a sweep, unless a parameter `takes_list`."""
     if isinstance(value, list) and not (is_parameter(key) and takes_list):
         return [item for given in _not_empty(key, value) for item in values_in_file(key, given)]
-    if not isinstance(value, str) or not value.strip() or key in _AS_TYPED:
+    if not isinstance(value, str) or not value.strip() or key in AS_TYPED:
         return [value]
     if "${" in value:
         return _with_environment(key, value)
@@ -68,15 +71,13 @@ def values_in_file(key: str, value: Any, takes_list: bool = True) -> list[Any]:
 
 def flattened(config: dict[Any, Any]) -> dict[str, Any]:
     """{'algo': {'kappa': 1}} as {'algo.kappa': 1}."""
-    nested = {key: value for key, value in config.items() if key in _NESTED and isinstance(value, dict)}
+    nested = {key: value for key, value in config.items() if key in NESTED and isinstance(value, dict)}
     flat = {f"{key}.{inner}": item for key, value in nested.items() for inner, item in value.items()}
     # A dotted key is the user's own, while the nested one may be a default that Hydra has merged in.
     return flat | {str(key): value for key, value in config.items() if key not in nested}
 
 
 def check_key(key: str) -> None:
-    if key.startswith("hydra"):
-        raise InputError(f"{key} has no effect here: choose the folder with out=, and workers with n_jobs=.")
     if key in ("algo._target_", "problem._target_", "algo._about_", "problem._about_"):
         raise InputError(f"{key} belongs in a YAML file of its own, under {key.split('.')[0]}/.")
     known = [*OF_COMMAND, *OF_CELL, *variation_keys()]
@@ -89,7 +90,17 @@ def check_key(key: str) -> None:
     for group in ("algo", "problem"):  # curvature=2, for algo.curvature=2
         if is_built_in_parameter(f"{group}.{key}"):
             raise InputError(f"unknown setting '{key}'. Did you mean '{group}.{key}'?")
+    if key == "experiment":
+        raise InputError("there is no folder experiment/ with YAML files: name its parent with --config-dir.")
     raise unknown("setting", key, known)
+
+
+def values_in_primary(key: str, value: Any) -> list[Any]:
+    """A parameter of the user's may take text such as "64,64", which therefore is no sweep."""
+    is_plain_text = isinstance(value, str) and "${" not in value and not is_sweep_function(value)
+    if is_plain_text and is_parameter(key) and not is_built_in_parameter(key):
+        return [value]
+    return values_in_file(key, value)
 
 
 def _with_environment(key: str, value: Any) -> list[Any]:

@@ -1,99 +1,99 @@
-"""The primary config: a file with the keys of the command line, which --config-name names."""
+"""Let Hydra compose a command's primary config with its words, and find what the user has set in it."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from twoarch_cli.config.groups import ConfigGroups, note_unused
-from twoarch_cli.config.keys import (
-    Sweep,
-    flattened,
-    is_built_in_parameter,
-    is_parameter,
-    values_in_file,
-    values_on_command_line,
-)
-from twoarch_cli.config.words import is_sweep_function, parse_words
+from twoarch_cli.config.composing import Composition, composed
+from twoarch_cli.config.groups import ConfigGroups
+from twoarch_cli.config.interpolation import literal_if_invalid
+from twoarch_cli.config.keys import GROUPS, flattened
+from twoarch_cli.config.overrides import Overrides
+from twoarch_cli.config.words import quoted
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError, unknown
 
-_GROUPS = ("algo", "problem", "study")
-_SWEEPER = "hydra.sweeper.params."
+_HYDRAS_KEY = re.compile(r"[A-Za-z_][\w-]*(\.[A-Za-z_][\w-]*)?", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Primary:
-    given: Sweep = field(default_factory=dict)  # what it sets beyond the built-in defaults
-    run_dir: Any = None  # Hydra's names for `out`
-    sweep_dir: Any = None
+    composition: Composition
+    in_files: dict[str, Any]  # what the user's files set, under the keys of the command line
+    of_hydra: dict[str, Any]  # and what they set for Hydra, such as "hydra.run.dir"
+    shaped_by: set[str]  # the groups whose other options would give other settings
 
 
-def read_primary(groups: ConfigGroups) -> Primary:
+def compose_primary(
+    groups: ConfigGroups,
+    built_in: str,
+    plain_keys: Collection[str],
+    overrides: Overrides,
+    variant: list[str],
+    values: Mapping[str, str],
+    options: Mapping[str, str],
+) -> Primary:
+    """`values` are in Hydra's grammar, `options` are those of our groups, and `variant` has the user's."""
     files = groups.files
-    known = files.of("")
-    if files.primary not in known:
-        if files.primary == "config":
-            return Primary()
-        raise unknown("--config-name", files.primary, [*known, "config"])
-    from twoarch_cli.config.composing import composed  # Hydra is slow to import
-
-    file = known[files.primary]
-    written = files.read(file)
-    _check_once(written, file)
-    config = composed(files, files.primary)
-    settings = _beyond_defaults(groups, written, config.content, config.choices)
-    hydra = dict(config.hydra)
-    folders = hydra.pop("hydra.run.dir", None), hydra.pop("hydra.sweep.dir", None)
-    words = [
-        f"{key.removeprefix(_SWEEPER)}={hydra.pop(key)}" for key in list(hydra) if key.startswith(_SWEEPER)
-    ]
-    note_unused(files, hydra, file)
-    try:
-        given = {key: _values(key, value) for key, value in settings.items()}
-        given |= {key: values_on_command_line(setting) for key, setting in parse_words(words).items()}
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from error
-    return Primary(given, *folders)
-
-
-def _values(key: str, value: Any) -> list[Any]:
-    """A parameter of the user's may take text such as "64,64", which therefore is no sweep."""
-    is_plain_text = isinstance(value, str) and "${" not in value and not is_sweep_function(value)
-    if is_plain_text and is_parameter(key) and not is_built_in_parameter(key):
-        return [value]
-    return values_in_file(key, value)
-
-
-def default_choices() -> dict[str, str]:
-    """The options that the `defaults` list of conf/config.yaml names."""
-    return {group: name for item in catalog.defaults()["defaults"][1:] for group, name in item.items()}
+    is_own = files.primary in files.of("")
+    if not is_own and files.primary != built_in:
+        raise unknown("--config-name", files.primary, [*files.of(""), built_in])
+    words = [*variant, *(f"{group}={quoted(name)}" for group, name in options.items())]
+    for key in filter(_HYDRAS_KEY.fullmatch, values):
+        # ++, because a parameter need not be in its option's file. A dictionary replaces, and is not merged.
+        words += [f"++{key}=null"] * values[key].startswith(("{", "[")) + [f"++{key}={values[key]}"]
+    for key in filter(_HYDRAS_KEY.fullmatch, overrides.deleted):
+        if value := overrides.deleted[key]:
+            words.append(f"~{key}={value}")
+        elif key in plain_keys or key not in GROUPS:
+            words += [f"++{key}=0", f"~{key}"]  # Hydra refuses to delete a null, which a study may set later
+    composition = composed(files, words, plain_keys)
+    task = [literal_if_invalid(word) for word in overrides.words if not word.lstrip("+").startswith("hydra")]
+    composition.config.hydra.overrides.task = task
+    composition.config.hydra.job.override_dirname = ",".join(sorted(task))
+    found = _set_in_files(groups, composition, catalog.entry(".", built_in), is_own)
+    typed = {*values, *overrides.settings, *overrides.deleted}
+    in_files = {key: found[key] for key in found if key not in typed and not key.startswith("hydra.")}
+    for key, value in in_files.items():
+        if isinstance(value, dict) and files.options(key):
+            raise InputError(
+                f"a file of {key}/ sets its keys under `{key}`. To make them settings of the command, "
+                "begin the file with the line `# @package _global_`."
+            )
+    merged = {key.partition(".")[0] for key, value in in_files.items() if isinstance(value, dict)}
+    return Primary(
+        composition,
+        in_files,
+        {key: value for key, value in found.items() if key.startswith("hydra.")},
+        {*merged, *composition.reading.referred_to} & {"algo", "problem"},
+    )
 
 
-def _beyond_defaults(
-    groups: ConfigGroups, written: dict[Any, Any], content: dict[str, Any], choices: dict[str, Any]
+def _set_in_files(
+    groups: ConfigGroups, composition: Composition, defaults: dict[str, Any], is_own: bool
 ) -> dict[str, Any]:
-    """Of the composed `content`, what the file has `written` itself, and what else is no default."""
-    defaults = catalog.defaults()
-    own = set(flattened(written))
-    listed = [key for item in written.get("defaults") or () if isinstance(item, dict) for key in item]
-    named = {str(key).removeprefix("override ").lstrip("/") for key in listed}
-    settings: dict[str, Any] = {}
-    for group in _GROUPS:
-        if choice := choices.get(group):
-            defaults[group] = groups.option(group, choice)
-            own.discard(f"{group}._target_")
-            if group in named or choice != default_choices().get(group):
-                settings[group] = choice
+    found = {}
+    for group in GROUPS:
+        if choice := composition.choice(group):
+            defaults[group] = literal_if_invalid(groups.option(group, choice))
+            if group in composition.written or choice != catalog.default_option(group):
+                found[group] = choice
     unchanged = flattened(defaults)
-    for key, value in flattened(content).items():
-        is_default = key in unchanged and unchanged[key] == value
-        if key in own or not is_default:
-            settings[key] = value
-    return settings
+    nested = flattened({key: value for key, value in composition.content.items() if "." not in str(key)})
+    for key, value in flattened(composition.content).items():
+        if key not in unchanged or repr(unchanged[key]) != repr(value):  # NaN is not equal to itself
+            found[key] = value
+    for key, entry in composition.written.items():
+        group, _, name = key.partition(".")
+        # A primary config of the user's replaces a dictionary of an option that it did not choose itself.
+        replaces = is_own and isinstance(entry["value"], dict) and not _is_chosen(composition, group)
+        if entry["form"] == "whole" or replaces:
+            found[key] = entry["value"]
+        elif key in nested and (name != "_target_" or not composition.choice(group)):  # --cfg job shows it
+            found[key] = nested[key]
+    return found
 
 
-def _check_once(config: dict[Any, Any], file: Path) -> None:
-    for key in config:
-        group, _, inner = str(key).partition(".")
-        if isinstance(config.get(group), dict) and inner in config[group]:
-            raise InputError(f"{file}: '{key}' is given twice, once under `{group}`: remove one.")
+def _is_chosen(composition: Composition, group: str) -> bool:
+    return composition.written.get(group, {}).get("form") == "choice"

@@ -1,35 +1,35 @@
 """From a command's words and config files to one Request: the cells that it asks for, and how to run them."""
 
+from __future__ import annotations
+
 import math
 import os
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from twoarch_cli.config import keys
 from twoarch_cli.config.cells import CellRequest, CellResolver
 from twoarch_cli.config.groups import ConfigGroups
+from twoarch_cli.config.hydra_keys import LAUNCHER, RUN_DIR, SWEEP_DIR, Launcher, chosen_launcher
 from twoarch_cli.config.interpolation import interpolated
-from twoarch_cli.config.keys import Choice, Sweep
-from twoarch_cli.config.primary import Primary, default_choices, read_primary
+from twoarch_cli.config.keys import DELETED, Choice, Sweep
+from twoarch_cli.config.layers import Layers, compose_run
 from twoarch_cli.config.studies import Study
 from twoarch_cli.config.targets import use_folder
-from twoarch_cli.config.words import MAX_CELLS, parse_words
+from twoarch_cli.config.words import MAX_CELLS
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.limits import Objectives, Seed, Snapshots
 from twoarch_cli.core.parameters import Range, Seconds, Workers, checked
 
+if TYPE_CHECKING:
+    from twoarch_cli.config.composing import Composition
+
 MAX_RUNS = 2_000_000
 
 Runs = Annotated[int, Range(1, 100_000)]
-
-
-@dataclass(frozen=True)
-class Launcher:
-    name: str  # as in hydra/launcher=NAME
-    settings: dict[str, Any]  # all of hydra.launcher, with its `_target_`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,48 +42,67 @@ class Request:
     n_jobs: int | None  # None is all cores
     backend: str
     address: str | None
-    launcher: Launcher | None = None
+    launcher: Launcher | None
     out: Path
     study: str | None
     report: dict[str, Any]
     notes: list[str]  # what the user should know about how the settings were read
+    composition: Composition  # of the first cells, for --cfg
 
 
 def read_request(
     words: list[str], config_dir: Path | None = None, config_name: str = "config", multirun: bool = False
 ) -> Request:
     """The command line overrides the primary config, which overrides the study."""
-    typed = {key: keys.values_on_command_line(setting) for key, setting in parse_words(words).items()}
     groups = ConfigGroups(config_dir, config_name)
+    variants = compose_run(groups, words)
     if groups.folder is not None:
         use_folder(groups.folder, afresh=True)
-    primary = read_primary(groups)
-    given = _checked_keys(primary.given) | _checked_keys(typed)
+    first = variants[0]
+    given = {key: values for key, values in first.given.items() if values != [DELETED]}
     named = _single("study", given) if "study" in given else None
     study_name = None if named is None else groups.canonical("study", named)
     study = None if study_name is None else Study(groups, study_name)
-    command = _command_settings(study.command | given if study else given)
+    of_study = {key: study.command[key] for key in study.command if key not in first.given} if study else {}
+    command = _command_settings(of_study | given)
 
-    shared = [key for key in given if keys.is_parameter(key)] + (study.shared if study else [])
-    resolver = CellResolver(groups, shared, study_name)
-    cells = resolver.resolve(_choices(groups, given, study))
+    chosen = [part for variant in variants for part in _parts(groups, variant, study)]
+    _check_alike([layers for layers, _ in chosen])
+    shared = [key for layers, _ in chosen for key in layers.given if keys.is_parameter(key)]
+    resolver = CellResolver(groups, shared + (study.shared if study else []), study_name)
+    cells = resolver.resolve(_combinations([choice for _, choices in chosen for choice in choices], {}))
     if command["runs"] is None:
         command["runs"] = 1 if any(cell.expensive for cell in cells) else catalog.defaults()["runs"]
-    command["out"] = _chosen_folder(command["out"], primary, multirun or len(cells) > 1, groups)
+    seeds = _seeds(command["seed"], command["runs"], len(cells))
+    if len(given.get("seed", ())) > 1 and "runs" not in given and command["runs"] > 1:
+        groups.files.note(
+            f"Each value of seed starts {command['runs']} runs with the seeds that follow it, so a cell has "
+            f"{len(seeds):,} runs. For just these {len(set(command['seed']))} seeds, add runs=1."
+        )
+    command["out"] = _chosen_folder(command["out"], first, multirun or len(cells) > 1, groups)
+    out = _folder(command, cells[0], study_name, first.primary.composition)
+    launcher = _launcher(first, out, command["backend"], groups)
     return Request(
         cells=cells,
         config_dir=groups.folder,
-        seeds=_seeds(command["seed"], command["runs"], len(cells)),
+        seeds=seeds,
         snapshots=command["snapshots"],
         max_seconds=command["max_seconds"],
         n_jobs=command["n_jobs"],
         backend=command["backend"],
         address=command["address"],
-        out=_folder(command, cells[0], study_name),
+        launcher=launcher,
+        out=out,
         study=study_name,
         report=study.report if study else {},
         notes=groups.files.notes + (study.notes if study else []) + resolver.notes,
+        composition=first.primary.composition,
     )
+
+
+def first_composition(words: list[str], config_dir: Path | None, config_name: str) -> Composition:
+    """For --info, which must also work while the settings give no valid cell."""
+    return compose_run(ConfigGroups(config_dir, config_name), words)[0].primary.composition
 
 
 def study_requests(name: str) -> list[CellRequest]:
@@ -93,11 +112,41 @@ def study_requests(name: str) -> list[CellRequest]:
     return CellResolver(groups, study.shared, study.name).resolve(study.choices())
 
 
-def _checked_keys(layer: Sweep) -> Sweep:
-    renamed = {"backend" if key == "backend.name" else key: values for key, values in layer.items()}
-    for key in renamed:
-        keys.check_key(key)
-    return renamed
+def _parts(groups: ConfigGroups, layers: Layers, study: Study | None) -> list[tuple[Layers, list[Choice]]]:
+    """The cells of one composition. If its settings depend on an option, each option gets its own."""
+    choices = _choices(groups, layers.given, study)
+    shaping = sorted(layers.primary.shaped_by)
+    options = [{group: choice[group] for group in shaping if group in choice} for choice in choices]
+    if all(layers.primary.composition.choice(group) == some[group] for some in options for group in some):
+        return [(layers, choices)]
+    parts = [layers.with_options(dict(some)) for some in dict.fromkeys(tuple(o.items()) for o in options)]
+    return [(part, _choices(groups, part.given, study)) for part in parts]
+
+
+def _check_alike(parts: list[Layers]) -> None:
+    def of_command(layers: Layers) -> dict[str, Any]:
+        launcher = layers.primary.composition.choice(LAUNCHER)
+        given = {key: layers.given.get(key) for key in keys.OF_COMMAND}
+        return given | layers.primary.of_hydra | {LAUNCHER: launcher}
+
+    first, *others = map(of_command, parts)
+    for other in others:
+        for key in (key for key in first | other if first.get(key) != other.get(key)):
+            raise InputError(
+                f"the files of this sweep differ in {key}, which holds for a whole command: "
+                f"give {key} on the command line, or use one command for each."
+            )
+
+
+def _launcher(layers: Layers, out: Path, backend: str, groups: ConfigGroups) -> Launcher | None:
+    config, typed = layers.primary.composition.config, layers.of_hydra
+    launcher = chosen_launcher(config, layers.primary.of_hydra, typed, out, groups.files)
+    if launcher and backend == "dask":
+        if LAUNCHER in typed:
+            raise InputError(f"{LAUNCHER}={launcher.name} and backend=dask both start workers: choose one.")
+        groups.files.note(f"backend=dask takes the place of the launcher {launcher.name}.")
+        return None
+    return launcher
 
 
 def _command_settings(given: Sweep) -> dict[str, Any]:
@@ -129,16 +178,19 @@ def _single(key: str, given: Sweep) -> Any:
     return given[key][0]
 
 
-def _chosen_folder(out: Any, primary: Primary, is_sweep: bool, groups: ConfigGroups) -> Any:
-    """`out`, or else the folder that Hydra would use."""
-    of_hydra = (primary.sweep_dir, primary.run_dir) if is_sweep else (primary.run_dir, primary.sweep_dir)
-    folders = [folder for folder in of_hydra if folder is not None]
+def _chosen_folder(out: Any, layers: Layers, is_sweep: bool, groups: ConfigGroups) -> Any:
+    """`out`, or else the folder that Hydra would use. The command line comes before any file."""
+    names = (SWEEP_DIR, RUN_DIR) if is_sweep else (RUN_DIR, SWEEP_DIR)
+    typed = [layers.of_hydra[name].text for name in names if name in layers.of_hydra]
+    if typed and "out" not in layers.typed:
+        return typed[0]
+    folders = typed + [folder for folder in map(layers.primary.of_hydra.get, names) if folder is not None]
     if out is not None and folders:
-        groups.files.note(f"out={out} takes the place of the config's hydra.run.dir or hydra.sweep.dir.")
+        groups.files.note(f"out={out} takes the place of {RUN_DIR} and {SWEEP_DIR}.")
     return folders[0] if out is None and folders else out
 
 
-def _folder(command: dict[str, Any], first: CellRequest, study: str | None) -> Path:
+def _folder(command: dict[str, Any], first: CellRequest, study: str | None, composition: Composition) -> Path:
     """One command writes to one folder, so a ${...} in it takes the values of the first cell."""
     out = command["out"]
     if out is None or out == "":
@@ -148,20 +200,21 @@ def _folder(command: dict[str, Any], first: CellRequest, study: str | None) -> P
     if "${" in str(out):
         context = first.as_config() | command | {"seed": command["seed"][0]}
         names = {"algo": first.algo.name, "problem": first.problem.name, "study": study}
-        out = interpolated(context, names)["out"]
+        out = interpolated(context, composition.facts() | names, "out")
     return Path(os.path.expanduser(str(out)))
 
 
 def _choices(groups: ConfigGroups, given: Sweep, study: Study | None) -> list[Choice]:
+    given = {key: given[key] for key in given if given[key] != [DELETED] or key not in keys.SELECTING}
     algos, problems = (
         groups.named(group, given.get(group, []), study.names(group) if study else None)
         for group in ("algo", "problem")
     )
     counts = [checked("m", m, Objectives | None) for m in given.get("m", [None])]
-    swept = {key: given[key] for key in given if key not in (*keys.OF_COMMAND, "algo", "problem", "m")}
+    swept = {key: given[key] for key in given if key not in (*keys.OF_COMMAND, *keys.SELECTING)}
     if study is None:
         # Without `algo`, each cell gets the default for its problem.
-        sweep: Sweep = {"problem": problems or [default_choices()["problem"]], "m": counts}
+        sweep: Sweep = {"problem": problems or [catalog.default_option("problem")], "m": counts}
         return _combinations([{}], sweep | ({"algo": algos} if algos else {}) | swept)
     return _combinations(study.choices(algos, problems, [m for m in counts if m], swept), swept)
 

@@ -58,7 +58,7 @@ class Study:
         algos: Collection[str] = (),
         problems: Collection[str] = (),
         counts: Collection[int] = (),
-        overridden: Collection[str] = (),
+        overridden: Sweep | None = None,
     ) -> list[Choice]:
         """The study's cells, narrowed to what is named. A name or an m that it lacks is added."""
         columns = self._algorithms
@@ -66,21 +66,20 @@ class Study:
             columns = [c for name in algos for c in _named(columns, "algo", name) or [{"algo": name}]]
         choices: list[Choice] = []
         for row, column in product(self._rows(list(problems), list(counts)), columns):
-            sweep = self._sweep(row, column, overridden)
+            sweep = self._sweep(row, column, overridden or {})
             for values in product(*sweep.values()):
                 choices.append(dict(zip(sweep, values, strict=True)))
                 if len(choices) > MAX_CELLS:
                     raise InputError(f"this study has more than {MAX_CELLS:,} cells, the limit: split it.")
         return choices
 
-    def _sweep(self, row: Entry, column: Entry, overridden: Collection[str]) -> Sweep:
+    def _sweep(self, row: Entry, column: Entry, overridden: Sweep) -> Sweep:
         """The values of each key, for one algorithm on one instance."""
         layers = [self._common, row, column]
         given = {key: None for layer in layers for key in layer if key not in overridden}
         # A budget in evaluations replaces a more general one in generations, and the other way round.
-        deciding = next(
-            (layer for layer in (overridden, row) if set(layer) & set(keys.BUDGETS)), self._common
-        )
+        replaced = [key for key in overridden if overridden[key] != [keys.DELETED]]
+        deciding = next((layer for layer in (replaced, row) if set(layer) & set(keys.BUDGETS)), self._common)
         sweep: Sweep = {"problem": [row["problem"]], "m": [row["m"]], "algo": [column["algo"]]}
         for key in given:
             if key in sweep or (key in keys.BUDGETS and key not in deciding):

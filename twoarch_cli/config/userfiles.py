@@ -1,5 +1,6 @@
 """The YAML files of a user: those in --config-dir, and the one that --config-name names."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,14 @@ class UserFiles:
         if self._primary_file and not group:  # its `defaults` list may name the files beside it
             return files | _yaml_files(self._primary_file.parent)
         return files
+
+    def options(self, group: str) -> list[str]:
+        """The names in a group, if there is a folder for it."""
+        is_plain = re.fullmatch(r"[\w-]+(/[\w-]+)*", group, re.ASCII) and not group.startswith("hydra/")
+        if not (is_plain and self.folder and (self.folder / group).is_dir()):
+            return []
+        inner = [folder.name for folder in sorted((self.folder / group).glob("*/")) if folder.is_dir()]
+        return [*self.of(group), *(f"{name}/{item}" for name in inner for item in self.of(f"{group}/{name}"))]
 
     def text(self, file: Path) -> str:
         text, note = decode_yaml(file)

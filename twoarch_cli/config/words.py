@@ -1,12 +1,13 @@
 """The `key=value` words of every command.
 
-Values follow Hydra's override grammar. Hydra is slow to import, so plain values and lists are read here.
+Hydra's grammar reads every value. This module only prepares what that grammar would refuse: wildcards,
+cmd.exe's quotes, and text in any alphabet.
 """
 
 import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fnmatch import fnmatchcase
 from functools import cache
@@ -17,17 +18,11 @@ from twoarch_cli.core.errors import InputError
 
 MAX_CELLS = 50_000
 
-_WORDS = {"null": None, "true": True, "false": False}
-_DIGITS = r"[0-9](?:_?[0-9])*"
-_WHOLE = r"(?:0|[1-9](?:_?[0-9])*)"  # 010 is text
-_INTEGER = re.compile(rf"[-+]?{_WHOLE}")
-_DECIMAL = rf"(?:{_WHOLE}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})"
-_FLOAT = re.compile(rf"[-+]?(?:{_DECIMAL}(?:e[-+]?{_DIGITS})?|inf|nan)", re.IGNORECASE)
+_BARE = re.compile(r"[A-Za-z0-9_.+-]{1,999}")  # all else is text. Python refuses to read far longer numbers
 _THOUSANDS = re.compile(r"[-+]?[0-9,]+,0[0-9][0-9][0-9,.]*")  # 10,000. But 100,200 is a sweep
 _SWEEP = re.compile(r"(?:glob|range|choice|sort|shuffle|interval)\(.*\)")
 _WILDCARD = re.compile(r"(?=.*[*?\[])[\w*?][\w*?!\[\]-]*")  # dtlz* or dtlz[1-4]
-_NEEDS_HYDRA = re.compile(r"""[()\[\]{}'"\\=]""")
-_NAMED = ("algo", "problem")
+_SYNTAX = re.compile(r"""[()\[\]{}'"\\=]""")
 
 
 @dataclass(frozen=True)
@@ -57,6 +52,7 @@ class Setting:
 
     key: str
     typed: str  # all after the equals sign
+    takes_globs: bool = field(default=False, kw_only=True)  # as algo and problem always do
 
     def __str__(self) -> str:
         return f"{self.key}={self.typed}"
@@ -68,6 +64,10 @@ class Setting:
         is_quoted = quote in "'\"" and self.typed.endswith(quote) and self.typed.count(quote) == 2
         return self.typed[1:-1] if is_quoted and len(self.typed) > 2 else self.typed
 
+    @property
+    def is_named(self) -> bool:
+        return self.takes_globs or self.key in ("algo", "problem")
+
     def value(self) -> Any:
         """One number, truth value, null, text, list or dictionary."""
         first, *others = self.values()
@@ -77,42 +77,59 @@ class Setting:
 
     def values(self) -> list[Any]:
         """The values of a sweep. A glob is one Pattern, and a list in brackets is one value."""
+        return [self._with_patterns(value) for value in _parsed(self, self.in_grammar())]
+
+    def in_grammar(self) -> str:
+        """The value as one would have to type it for Hydra."""
         text = self._without_shell_quotes()
-        glob = re.fullmatch(r"glob\((.*)\)", text)
-        if glob and self._is_wildcard(glob[1]):  # Hydra would want dtlz[1-4] in quotes
-            return [Pattern(str(self), (glob[1],))]
         if _THOUSANDS.fullmatch(text):
             raise InputError(f"{self} is read as several values: write a number without commas.")
-        is_list = _in_brackets(text)
-        items = [item.strip() for item in (text[1:-1] if is_list else text).split(",")]
-        if not all(item and (self._is_wildcard(item) or not _NEEDS_HYDRA.search(item)) for item in items):
-            return _by_hydra(self, text)
-        values = [self._pattern(item) if self._is_wildcard(item) else scalar(item) for item in items]
-        return [values] if is_list else values
+        glob = re.fullmatch(r"glob\((.*)\)", text)
+        if glob and self._is_wildcard(glob[1]):  # Hydra wants dtlz[1-4] in quotes
+            return f"glob({quoted(glob[1])})"
+        items = _items(text)
+        if not all(item and (self._is_wildcard(item) or not _SYNTAX.search(item)) for item in items):
+            return text
+        joined = ",".join(map(word_in_grammar, items))
+        return f"[{joined}]" if _in_brackets(text) else joined
 
     def names(self) -> list[str | Pattern]:
         """The items of a,b or [a,b] or a sweep function, as text. Any text is a name."""
         text = self._without_shell_quotes()
         if is_sweep_function(text):
             return [value if isinstance(value, Pattern) else spelled(value) for value in self.values()]
-        text = self.text
-        inner = text[1:-1] if _in_brackets(text) else text
-        items = [item.strip() for item in inner.split(",") if item.strip()] or [text]
-        return [self._pattern(item) if self._is_wildcard(item) else item for item in items]
+        return [self._with_patterns(item) for item in [*filter(None, _items(self.text))] or [self.text]]
 
     def _without_shell_quotes(self) -> str:
         """cmd.exe passes single quotes on. They stay only where they can mean what they do to Hydra: text."""
         text = self.text.strip()
         if _in_brackets(text) or is_sweep_function(text) or self._is_wildcard(text):
             return text
-        is_parameter = self.key.startswith(("algo.", "problem."))
-        return self.typed.strip() if is_parameter or _NEEDS_HYDRA.search(text) else text
+        is_parameter = self.key.lstrip("+").startswith(("algo.", "problem.", "hydra."))
+        return self.typed.strip() if is_parameter or _SYNTAX.search(text) else text
 
     def _is_wildcard(self, item: str) -> bool:
-        return self.key in _NAMED and bool(_WILDCARD.fullmatch(item))
+        return self.is_named and bool(_WILDCARD.fullmatch(item))
 
-    def _pattern(self, item: str) -> Pattern:
-        return Pattern(f"{self.key}={item}", (item,))
+    def _with_patterns(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self._with_patterns(item) for item in value]
+        is_pattern = isinstance(value, str) and self._is_wildcard(value)
+        return Pattern(f"{self.key}={value}", (value,)) if is_pattern else value
+
+
+@dataclass(frozen=True)
+class _List(Setting):
+    """A setting that was given as a list in Python or YAML, whose items may have commas of their own."""
+
+    items: tuple[Any, ...]
+
+    def values(self) -> list[Any]:
+        return [list(self.items)]
+
+    def names(self) -> list[str | Pattern]:
+        words = [spelled(item) for item in self.items]
+        return [word if "," in word else Setting(self.key, word).names()[0] for word in words]
 
 
 def parse_words(words: Iterable[str]) -> dict[str, Setting]:
@@ -134,6 +151,27 @@ def parse_words(words: Iterable[str]) -> dict[str, Setting]:
     return settings
 
 
+def as_settings(words: Iterable[str], keywords: Mapping[str, Any]) -> dict[str, Setting]:
+    """Words, and values from Python or YAML. A dictionary stands for dots: algo={"F": 0.5} is algo.F=0.5."""
+    settings = parse_words(words)
+    for key, value in keywords.items():
+        if isinstance(value, Mapping):
+            group = "name" if key == "names" else key
+            given = as_settings([], {f"{group}.{name}": item for name, item in value.items()})
+        elif isinstance(value, Iterable) and not isinstance(value, str):
+            items = tuple(map(_without_numpy, value))
+            if not items:
+                raise InputError(f"{key} is an empty list: give it a value, or leave it out.")
+            name = setting_name(key)
+            given = {name: _List(name, ",".join(map(spelled, items)), items)}
+        else:
+            given = {} if value is None else parse_words([f"{key}={spelled(_without_numpy(value))}"])
+        if twice := given.keys() & settings.keys():
+            raise InputError(f"{min(twice)} is given twice: give it once.")
+        settings |= given
+    return settings
+
+
 def setting_name(key: str) -> str:
     """In lower case, but for names that the user chose: a function may take both `E` and `e`."""
     group, dot, name = key.partition(".")
@@ -149,13 +187,20 @@ def is_sweep_function(text: str) -> bool:
     return bool(_SWEEP.fullmatch(text.strip()))
 
 
+@cache
 def scalar(text: str) -> Any:
     """The number, truth value, null or else text that one item spells."""
-    if _INTEGER.fullmatch(text) and len(text) < 1000:  # Python refuses to read far longer ones
-        return int(text)
-    if _FLOAT.fullmatch(text):
-        return float(text)
-    return _WORDS.get(text.lower(), text)
+    return _hydras_parser().parse_override(f"key={text}").value() if _BARE.fullmatch(text) else text
+
+
+def word_in_grammar(text: str) -> str:
+    return text if _BARE.fullmatch(text) else quoted(text)
+
+
+def quoted(text: str) -> str:
+    from hydra.core.override_parser.types import Quote, QuotedString
+
+    return QuotedString(text, Quote.single).with_quotes()
 
 
 def spelled(value: Any) -> str:
@@ -169,20 +214,29 @@ def _in_brackets(text: str) -> bool:
     return text.startswith("[") and text.endswith("]")
 
 
-def _by_hydra(setting: Setting, text: str) -> list[Any]:
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in (text[1:-1] if _in_brackets(text) else text).split(",")]
+
+
+def _without_numpy(value: Any) -> Any:
+    """A NumPy number, as a DataFrame gives it, as one of Python's."""
+    return value.item() if hasattr(value, "item") else value
+
+
+def _parsed(setting: Setting, text: str) -> list[Any]:
     from hydra.core.override_parser.types import ChoiceSweep, Glob, IntervalSweep, RangeSweep
     from hydra.errors import HydraException
 
     try:
         value = _hydras_parser().parse_overrides([f"key={text}"])[0].value()
-    except (HydraException, RecursionError) as error:
+    except (HydraException, RecursionError, ValueError) as error:
         raise InputError(
             f"cannot read {setting}: give a value, a list such as 3,5,8, range(2,11) or glob(wfg*). "
             f"Text with other signs needs inner quotes: \"{setting.key}='...'\"."
         ) from error
     if isinstance(value, Glob):
-        if setting.key not in _NAMED:
-            raise InputError(f"{setting}: only algo and problem take a glob.")
+        if not setting.is_named:
+            raise InputError(f"{setting}: only algo, problem and groups of your own take a glob.")
         return [Pattern(str(setting), tuple(map(str, value.include)), tuple(map(str, value.exclude)))]
     if isinstance(value, IntervalSweep):
         raise InputError(f"{setting} is not a list of values: use range(start,stop,step).")
@@ -193,6 +247,7 @@ def _by_hydra(setting: Setting, text: str) -> list[Any]:
 
 @cache
 def _hydras_parser() -> Any:
+    # Imported late, since --help, `list` and the workers need no Hydra.
     from hydra.core.override_parser.overrides_parser import OverridesParser
 
     return OverridesParser.create()

@@ -1,4 +1,7 @@
-"""The built-in algorithms, problems and defaults, read from conf/ without Hydra."""
+"""The built-in algorithms, problems and defaults, as the files in conf/ give them.
+
+Hydra composes the settings of a command from these. `list` and `minimize` only look them up.
+"""
 
 import re
 from copy import deepcopy
@@ -52,6 +55,11 @@ def parameters(option: dict[str, Any]) -> dict[str, Any]:
 def defaults() -> dict[str, Any]:
     """conf/config.yaml."""
     return deepcopy(_read(CONF / "config.yaml"))
+
+
+def default_option(group: str) -> str | None:
+    """The one that the `defaults` list of conf/config.yaml names."""
+    return next(item[group] for item in _read(CONF / "config.yaml")["defaults"][1:] if group in item)
 
 
 @cache

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +14,7 @@ from twoarch_cli.analysis.grid import Grid, arrange
 from twoarch_cli.analysis.options import options_from
 from twoarch_cli.analysis.scoreboard import Scoreboard
 from twoarch_cli.analysis.scoring import score_metrics
-from twoarch_cli.config.words import Pattern, Setting, parse_words, setting_name, spelled
-from twoarch_cli.core.errors import InputError
+from twoarch_cli.config.words import Setting, as_settings
 from twoarch_cli.core.wording import counted
 from twoarch_cli.report import notes
 from twoarch_cli.report.document import Report, make_report
@@ -52,7 +51,7 @@ def load(folder: str | os.PathLike[str], /, *more: str | os.PathLike[str], **set
     folders = [Path(item).expanduser() for item in (folder, *more) if item not in words]
     experiment = read_folders(folders)
     _warn(f"Skipped: {message}" for message in experiment.skipped)
-    return Results(experiment, _settings(words, settings))
+    return Results(experiment, as_settings(words, settings))
 
 
 class Results:
@@ -157,12 +156,12 @@ class Results:
         from twoarch_cli.report.figures.drawing import make_plot
 
         inherited = {key: value for key, value in self._settings.items() if key not in _OF_TABLES}
-        plot = make_plot(self._experiment, inherited | _settings(_named(words, "kind"), settings))
+        plot = make_plot(self._experiment, inherited | as_settings(_named(words, "kind"), settings))
         _warn(f"Skipped: {message}" for message in plot.skipped)
         return plot.figure
 
     def _with(self, words: Iterable[str], settings: Mapping[str, Any]) -> dict[str, Setting]:
-        return self._settings | _settings(words, settings)
+        return self._settings | as_settings(words, settings)
 
     def _grid(self, settings: Mapping[str, Setting]) -> Grid:
         options = options_from(settings)
@@ -176,51 +175,11 @@ class Results:
         if isinstance(metric, str) and "=" in metric:
             words = [metric, *words]
             metric = None
-        given = self._with(words, settings) | _settings([], {"metric": metric})
+        given = self._with(words, settings) | as_settings([], {"metric": metric})
         boards = score_metrics(self._grid(given), curves=curves)
         _warn(f"Skipped: {message}" for board in boards for message in board.skipped)
         _warn(sentence for board in boards for sentence in notes.warnings(board))
         return boards
-
-
-@dataclass(frozen=True)
-class _List(Setting):
-    """A setting that was given as a Python list, whose items may have commas of their own."""
-
-    items: tuple[Any, ...]
-
-    def values(self) -> list[Any]:
-        return [list(self.items)]
-
-    def names(self) -> list[str | Pattern]:
-        words = [spelled(item) for item in self.items]
-        return [word if "," in word else Setting(self.key, word).names()[0] for word in words]
-
-
-def _settings(words: Iterable[str], keywords: Mapping[str, Any]) -> dict[str, Setting]:
-    """A dictionary stands for keys with a dot: algo={"F": 0.5} is algo.F=0.5."""
-    settings = parse_words(words)
-    for key, value in keywords.items():
-        if isinstance(value, Mapping):
-            group = "name" if key == "names" else key
-            given = _settings([], {f"{group}.{name}": item for name, item in value.items()})
-        elif isinstance(value, Iterable) and not isinstance(value, str):
-            items = tuple(map(_plain, value))
-            if not items:
-                raise InputError(f"{key} is an empty list: give it a value, or leave it out.")
-            name = setting_name(key)
-            given = {name: _List(name, ",".join(map(spelled, items)), items)}
-        else:
-            given = {} if value is None else parse_words([f"{key}={spelled(_plain(value))}"])
-        if twice := given.keys() & settings.keys():
-            raise InputError(f"{min(twice)} is given twice: give it once.")
-        settings |= given
-    return settings
-
-
-def _plain(value: Any) -> Any:
-    """A NumPy number, as a DataFrame gives it, as one of Python's."""
-    return value.item() if hasattr(value, "item") else value
 
 
 def _named(words: tuple[str, ...], key: str) -> list[str]:
