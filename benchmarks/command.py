@@ -45,6 +45,8 @@ def start(folder: Path) -> Iterator[str]:
     baseline = seconds([sys.executable, "-c", "import numpy, hydra"], 9)
     for word in ("--help", "list"):
         yield f"`twoarch {word}`: {seconds([*TWOARCH, word], 9) / baseline:.2f} times `import numpy, hydra`"
+    tab = seconds([*TWOARCH, "-sc", "query=fish", "twoarch report problem."], 9)  # reads every problem's file
+    yield f"Tab completion: {tab:.2f} s, or {tab / baseline:.2f} times `import numpy, hydra`"
     job = [*TWOARCH, "run", "algo=two_archv", "problem=dtlz3", "m=10"]
     cold, warm = (seconds([*job, f"out={folder / n}"], NUMBA_CACHE_DIR=str(folder / "cache")) for n in "ab")
     yield f"Two_ArchV on DTLZ3, m = 10, 20 runs: {warm:.1f} s, and {cold - warm:.1f} s more to compile"

@@ -46,6 +46,7 @@ examples:
   twoarch plot kind=front problem=dtlz3 m=10 -o front.pdf
 
 `twoarch COMMAND --help` explains a command, and `twoarch --version` prints the version.
+`twoarch --shell-completion install=bash` shows how to get tab completion; also for zsh and fish.
 Exit status: 0 on success, 1 if runs failed, 2 for bad input, 130 on Ctrl-C."""
 
 
@@ -67,6 +68,10 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    if any(word.partition("=")[0] in ("-sc", "--shell-completion") for word in arguments):
+        from twoarch_cli.commands import completion
+
+        return completion.main(arguments, _MODULES)
     word, *rest = arguments or ["--help"]
     if word == "help" and rest:
         word, rest = rest[0], ["--help"]
