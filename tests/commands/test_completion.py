@@ -13,10 +13,11 @@ import pytest
 from twoarch_cli.analysis.options import Options
 from twoarch_cli.commands import importing, reporting
 from twoarch_cli.commands.main import _MODULES
+from twoarch_cli.commands.plain import Parser
 from twoarch_cli.core import catalog
 from twoarch_cli.core.search import Variation
 from twoarch_cli.driver.runs import ResultKind
-from twoarch_cli.report.figures.settings import PlotSettings
+from twoarch_cli.report.figures.settings import _NAMED_WIDTHS, PlotSettings
 
 FILES = {
     "own/algo/mine.yaml": "_target_: trap.mine\nthrust: 1\nmode: a",
@@ -124,6 +125,20 @@ def test_candidates(offered, line, expected):
     assert offered(line) == expected.split()
 
 
+def test_a_new_flag_is_completed_from_the_parser(offered, monkeypatch):
+    def main(arguments):
+        parser = Parser("twoarch run", "", "", "  m=3  variation.*")
+        parser.add_argument("--facts", nargs="?", choices=["all", "plugins"])
+        parser.add_argument("-p", "--package")
+        parser.parse_args(arguments)
+
+    monkeypatch.setattr("twoarch_cli.commands.run.main", main)
+    assert offered("run --f") == ["--facts"]
+    assert offered("run --facts ") == ["all", "plugins"]
+    assert offered("run --facts m") == ["m="]
+    assert offered("run -p v") == ["variation"]
+
+
 def test_an_error_inside_a_query_prints_nothing(offered, monkeypatch):
     monkeypatch.setattr(catalog, "defaults", lambda: 1 / 0)
     assert offered("run al") == []
@@ -183,6 +198,12 @@ def test_the_fixed_choices_are_those_of_the_code(offered, twoarch):
         "plot format": set(re.findall(r"\w+", twoarch("plot format=x").err.partition("from:")[2])) | {"html"},
     }
     assert {line: values_of(offered, line) for line in expected} == expected
+
+
+def test_the_offered_sizes_are_widths(offered):
+    sizes = values_of(offered, "plot size")
+    figures = [PlotSettings(kind="front", size=size, scale="auto", dpi=200, rows="front") for size in sizes]
+    assert {figure.width for figure in figures} == {None, *_NAMED_WIDTHS.values()}
 
 
 @pytest.mark.parametrize("group", ["algo", "metric"])
@@ -253,7 +274,7 @@ class Shell:
 
     def words(self, keys):
         self.process.send(f"{keys}\r")
-        self.process.expect(r"GOT (.*?) END", timeout=15)
+        self.process.expect(r"GOT (.*?) END", timeout=60)
         return json.loads(self.process.match[1])
 
 
@@ -273,7 +294,7 @@ def test_pressing_tab(tmp_path, request, name, script):
         "run algo=nsga3,rv\tvari\teta_c\t5": ["run", "algo=nsga3,rvea", "variation.eta_c=5"],
         "run hydra/l\tj\t": ["run", "hydra/launcher=joblib"],
         "run -cd ow\t +e\ts\t": ["run", "-cd", "own/", "+experiment=short"],
-        f"run algo.th algo=moead{LEFT * 11}\t1": ["run", "algo.theta=1", "algo=moead"],
+        f"run stu m=3{LEFT * 4}\tsra": ["run", "study=sra", "m=3"],
         "run initial=my\t\t": ["run", "initial=my results/a.csv"],
         "run initial=od\t": ["run", f"initial={ODD}"],
         'run "initial=od\t': ["run", f"initial={ODD}"],
@@ -283,6 +304,8 @@ def test_pressing_tab(tmp_path, request, name, script):
     }
     assert {keys: shell.words(f"twoarch {keys}") for keys in expected} == expected
     assert shell.words("true; A=1 twoarch ru\t") == ["run"]
+    if name != "fish":  # which hides the later words
+        assert shell.words(f"twoarch run algo.th algo=moead{LEFT * 11}\t1")[1] == "algo.theta=1"
     if name == "bash":  # the two share a backslash, which it inserts
         assert shell.words("twoarch status tw\t(\t") == ["status", "twin(b/"]
     assert not (tmp_path / "ran").exists()

@@ -37,12 +37,11 @@ else
     complete -o nospace -F _twoarch twoarch
 fi"""
 
+# fish shows a completion nothing of the words after the cursor.
 _FISH = """\
 function _twoarch
     set -l before (commandline --current-process --cut-at-cursor | string collect)
-    set -l line (commandline --current-process | string collect)
-    set -l after (string sub --start (math (string length -- "$before") + 1) -- "$line" | string collect)
-    QUERY=fish "$before" "$after" 2>/dev/null
+    QUERY=fish "$before" 2>/dev/null
 end
 complete --command twoarch --erase
 complete --command twoarch --no-files --arguments '(_twoarch)'"""

@@ -138,7 +138,7 @@ class _Line:
     def _keys(self, typed: str) -> list[str]:
         """As `key=`. Those under one name stand as `name.`, until the dot is typed."""
         variation = list(catalog.defaults()["variation"])
-        # The help writes `m=3`, `algo.NAME` and `variation.*`, and then variation's keys without their prefix.
+        # The help writes `m=3`, `algo.NAME` and `variation.*`, and then variation's keys with no prefix.
         found = re.findall(r"(?<![\w./+~-])([a-z][\w./]*?(?:=|\.(?=[A-Z]{2}|\*)))", self.help)
         keys = [key for key in found if key[:-1] not in (*variation, "key")]
         for shared in re.findall(r"(.*) are those of `twoarch report`", self.help):
