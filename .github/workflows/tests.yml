@@ -33,6 +33,10 @@ jobs:
         include:
           - os: windows-latest
             python: "3.11"
+          - os: ubuntu-latest
+            python: "3.14"
+          - os: ubuntu-latest
+            python: "3.15"
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     steps:
