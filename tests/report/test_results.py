@@ -2,12 +2,15 @@
 
 import doctest
 import io
+import re
 import sys
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.backends.backend_pdf import PdfPages
 
 import twoarch_cli
 from twoarch_cli.core.errors import InputError
@@ -162,3 +165,25 @@ def test_conventions_may_be_a_dictionary_beside_the_metric(folder):
     results = twoarch_cli.load(folder.path)
     assert results.scores("hv", metric={"ref_point": [7, 8.5]})["value"].tolist() == [6 * 6.5]
     assert results.scores(metric="gd")["metric"].tolist() == ["gd"]
+
+
+@pytest.mark.parametrize("ending", ["pdf", "eps"])
+def test_a_saved_figure_has_no_type_3_font(folder, tmp_path, ending):
+    folder.add("a", [1, 2])
+    twoarch_cli.load(folder.path).plot("box").savefig(tmp_path / f"box.{ending}")
+    content = (tmp_path / f"box.{ending}").read_bytes()
+    assert re.search(rb"/FontFile2|/FontType 42", content) and not re.search(rb"/Type3|/FontType 3", content)
+
+
+@pytest.mark.parametrize("font_type", [3, 42])
+def test_pdf_pages_have_no_type_3_font_and_the_users_setting_stays(folder, tmp_path, font_type):
+    folder.add("a", [1, 2])
+    figure = twoarch_cli.load(folder.path).plot("box")
+    with matplotlib.rc_context({"pdf.fonttype": font_type}):
+        with PdfPages(tmp_path / "pages.pdf") as pages:
+            pages.savefig(figure)
+        assert matplotlib.rcParams["pdf.fonttype"] == font_type
+    content = (tmp_path / "pages.pdf").read_bytes()
+    assert b"/Type3" not in content and (b"/FontFile2" in content) == (font_type == 42)
+    figure.savefig(tmp_path / "alone.pdf")  # with text again, not outlines
+    assert b"/FontFile2" in (tmp_path / "alone.pdf").read_bytes()

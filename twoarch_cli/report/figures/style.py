@@ -10,6 +10,8 @@ from typing import Any
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
 
 from twoarch_cli.report.table import printable
 
@@ -27,6 +29,7 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.limits": (-4, 6),
     "grid.color": "#e6e6e6",
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "ps.fonttype": 42,
     "svg.hashsalt": "twoarch",  # with no date either, the same runs give the same file
 }
 
@@ -34,9 +37,22 @@ STYLE: dict[Any, Any] = {
 class StyledFigure(Figure):
     """A matplotlib figure that keeps its style when it is saved later, and that a notebook shows."""
 
-    def savefig(self, *arguments: Any, **settings: Any) -> None:
-        with matplotlib.rc_context(STYLE):
-            super().savefig(*arguments, **settings)
+    def savefig(self, fname: Any, **settings: Any) -> None:
+        style, outlined = STYLE, []
+        if hasattr(fname, "get_pagecount"):
+            # PdfPages embeds the fonts of all pages as it closes, by the user's settings, and garbles text
+            # that was written by others. So theirs hold, and outlines take the place of a Type 3 font.
+            style = {key: value for key, value in STYLE.items() if not key.endswith("fonttype")}
+            if matplotlib.rcParams["pdf.fonttype"] == 3:
+                outlined = [text for text in self.findobj(Text) if not text.get_path_effects()]
+        for text in outlined:
+            text.set_path_effects([Normal()])
+        try:
+            with matplotlib.rc_context(style):
+                super().savefig(fname, **settings)
+        finally:
+            for text in outlined:
+                text.set_path_effects([])
 
     def _repr_png_(self) -> bytes:
         self.savefig(file := io.BytesIO(), format="png", dpi=130, bbox_inches="tight")
