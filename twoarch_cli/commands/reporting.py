@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from twoarch_cli.commands.plain import Parser, say
+from twoarch_cli.commands.progress_bar import ShowProgress, progress_bar
 from twoarch_cli.commands.streams import is_screen
 from twoarch_cli.core.errors import InputError, unknown
 
@@ -95,43 +96,21 @@ def choose_format(chosen: str | None, file: Path | None, endings: Mapping[str, s
 def progress() -> Iterator[Callable[[int, int], None]]:
     """A bar in a terminal, and a line now and then in a log; nothing if scoring is quick."""
     due = time.perf_counter() + (_QUIET_SECONDS if is_screen(sys.stderr) else _SECONDS_BETWEEN_LINES)
-    show: Callable[[int, int], None] | None = None
+    show: ShowProgress | None = None
 
     def update(done: int, total: int) -> None:
         nonlocal due, show
-        if show:
-            show(done, total)
-        elif time.perf_counter() >= due and done < total:
+        if not show and time.perf_counter() >= due and done < total:
             due = time.perf_counter() + _SECONDS_BETWEEN_LINES
             if is_screen(sys.stderr):
-                show = stack.enter_context(_bar())
+                show = stack.enter_context(progress_bar(total))
             else:
                 say(f"Scoring: {done:,} of {total:,} runs.")
+        if show:
+            show(done, total, "Scoring")
 
     with ExitStack() as stack:
         yield update
-
-
-@contextmanager
-def _bar() -> Iterator[Callable[[int, int], None]]:
-    from rich import progress as bars
-    from rich.console import Console
-
-    columns = (
-        "Scoring",
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        "runs, ETA",
-        bars.TimeRemainingColumn(),
-    )
-    with bars.Progress(
-        *columns,
-        console=Console(stderr=True, legacy_windows=False),
-        transient=True,
-        speed_estimate_period=3600,
-    ) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 @contextmanager

@@ -7,9 +7,10 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from twoarch_cli.commands.plain import say
+from twoarch_cli.commands.progress_bar import ShowProgress, progress_bar
 from twoarch_cli.commands.streams import is_screen
 from twoarch_cli.core.wording import counted
 
@@ -22,10 +23,11 @@ _SECONDS_BETWEEN_LINES = 30
 _SECONDS_BEFORE_FIRST_LINE = 2  # of an expensive run, whose user wants to see that it works
 
 
-class Lines:
-    """Progress for a log file."""
+class RunProgress:
+    """Progress on the bar if there is one, and otherwise in lines for a log file."""
 
-    def __init__(self, execution: Execution) -> None:
+    def __init__(self, execution: Execution, bar: ShowProgress | None = None) -> None:
+        self._bar = bar
         self._total, self._done = len(execution.missing), 0
         self._start = self._last = time.perf_counter()
         self._due = self._start + _SECONDS_BEFORE_FIRST_LINE
@@ -35,7 +37,9 @@ class Lines:
         """One more run has ended."""
         self._done += 1
         now = time.perf_counter()
-        if now - self._last >= _SECONDS_BETWEEN_LINES and self._done < self._total:
+        if self._bar:
+            self._bar(self._done, self._total, "")
+        elif now - self._last >= _SECONDS_BETWEEN_LINES and self._done < self._total:
             self._last = now
             left = (now - self._start) / self._done * (self._total - self._done)
             say(f"{self._done}/{self._total} runs, ETA {duration(left)}")
@@ -46,58 +50,25 @@ class Lines:
             if note not in self.said:
                 self.said.add(note)
                 say(note)
-        name = f"{job.cell.algo}, seed {seed}: " if self._total > 1 else ""
-        self._show(name + _described(state), state)
-
-    def _show(self, text: str, state: Progress) -> None:
-        if time.perf_counter() >= self._due and state.evals:
+        text = (f"{job.cell.algo}, seed {seed}: " if self._total > 1 else "") + _described(state)
+        if self._bar:
+            self._bar(state.evals, state.max_evals, text)
+        elif time.perf_counter() >= self._due and state.evals:
             self._due = time.perf_counter() + _SECONDS_BETWEEN_LINES
             say(text)
 
 
-class _Bar(Lines):
-    """Progress for a terminal. It counts runs, or the evaluations of an expensive run."""
-
-    def __init__(self, execution: Execution, bar: Any) -> None:
-        super().__init__(execution)
-        self._bar = bar
-        self._task = bar.add_task("", total=self._total)
-
-    def advance(self) -> None:
-        self._done += 1
-        self._bar.update(self._task, completed=self._done, total=self._total, description="")
-
-    def _show(self, text: str, state: Progress) -> None:
-        self._bar.update(self._task, completed=state.evals, total=state.max_evals, description=text)
-
-
 @contextmanager
-def progress(execution: Execution) -> Iterator[Lines]:
+def progress(execution: Execution) -> Iterator[RunProgress]:
     total = len(execution.missing)
     if total:
         cells = counted(len(execution.jobs), "cell")
         say(f"Making {counted(total, 'run')} of {cells} in {execution.request.out}.")
     if not (total and is_screen(sys.stderr)):
-        yield Lines(execution)
+        yield RunProgress(execution)
         return
-    from rich import progress as bars
-    from rich.console import Console
-
-    if all(job.request.expensive for job, _ in execution.missing):
-        columns: list[Any] = [bars.BarColumn(16)]
-    else:
-        columns = [bars.BarColumn(), bars.MofNCompleteColumn(), "runs", bars.TimeElapsedColumn()]
-        columns += ["ETA", bars.TimeRemainingColumn()]
-    # A sweep's cells differ a hundredfold in cost, so the estimate must span many of them.
-    with bars.Progress(
-        *columns,
-        bars.TextColumn("{task.description}", markup=False),
-        console=Console(stderr=True, legacy_windows=False),
-        transient=True,
-        refresh_per_second=4,
-        speed_estimate_period=3600,
-    ) as bar:
-        yield _Bar(execution, bar)
+    with progress_bar(total, not all(job.request.expensive for job, _ in execution.missing)) as bar:
+        yield RunProgress(execution, bar)
 
 
 @contextmanager
