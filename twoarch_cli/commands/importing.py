@@ -9,7 +9,8 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from twoarch_cli.commands.plain import aligned, say
+from twoarch_cli.commands.plain import say
+from twoarch_cli.commands.printout import Listing, Printout
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.wording import counted
 
@@ -165,14 +166,15 @@ def _tell(log: Log, doubts: list[str]) -> None:
         say(f"Note: and {len(doubts) - _MOST_DOUBTS} more.")
 
 
-def _summary(outcomes: list[Outcome], out: Path) -> str:
+def _summary(outcomes: list[Outcome], out: Path) -> Printout:
     by_algo: dict[str, list[Outcome]] = {}
     for outcome in outcomes:
         by_algo.setdefault(outcome.cell.description.algo_label or outcome.cell.algo, []).append(outcome)
-    rows = [["algo", "instances", "new runs", "already there"]]
+    rows = []
     for algo, group in by_algo.items():
         new = sum(outcome.new for outcome in group)
         known = sum(outcome.known for outcome in group)
-        rows.append([algo, str(len(group)), str(new), str(known)])
+        rows.append([algo, str(len(group)), str(new), str(known), ""])
     total = sum(outcome.new for outcome in outcomes)
-    return f"{aligned(rows)}\nImported {counted(total, 'new run')} into {out}."
+    table = Listing(["algo", "instances", "new runs", "already there", ""], rows)
+    return [table, f"Imported {counted(total, 'new run')} into {out}."]

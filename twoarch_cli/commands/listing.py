@@ -2,11 +2,11 @@
 
 import argparse
 import json
-import textwrap
 from pathlib import Path
 from typing import Any
 
-from twoarch_cli.commands.plain import aligned, write
+from twoarch_cli.commands.plain import write
+from twoarch_cli.commands.printout import Heading, Listing, Printout
 from twoarch_cli.config.groups import ConfigGroups, fixed_objectives
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import unknown
@@ -38,13 +38,13 @@ def main(arguments: list[str]) -> int:
     configs = ConfigGroups(options.config_dir)
     groups = [_group(options.group)] if options.group else list(_TITLES)
     if options.name:
-        text = read_text(configs.file(groups[0], configs.canonical(groups[0], options.name))).rstrip()
-    else:
-        sections = _SECTIONS if options.group else _SECTIONS | {"problem": _problem_names}
-        text = "\n\n".join(
-            f"{_TITLES[group].capitalize()} ({group}=NAME)\n{sections[group](configs)}" for group in groups
-        )
-    return write(text, options.output)
+        text = read_text(configs.file(groups[0], configs.canonical(groups[0], options.name)))
+        return write(text.rstrip(), options.output)
+    sections = _SECTIONS if options.group else _SECTIONS | {"problem": _problem_names}
+    parts: list[str | Listing] = []
+    for group in groups:
+        parts += [Heading(f"{_TITLES[group].capitalize()} ({group}=NAME)"), *sections[group](configs), ""]
+    return write(parts[:-1], options.output)
 
 
 def _group(word: str) -> str:
@@ -54,33 +54,27 @@ def _group(word: str) -> str:
     raise unknown("kind of thing to list", word, _TITLES)
 
 
-def _algorithms(configs: ConfigGroups) -> str:
-    width = max(len(name) for name in configs.names("algo"))
-    lines = []
+def _algorithms(configs: ConfigGroups) -> Printout:
+    rows = []
     for name in configs.names("algo"):
         option = configs.option("algo", name)
         about = option["_about_"]
         head = configs.label("algo", name) + ("" if about.get("constraints", True) else ", no constraints")
-        lines.append(f"  {name:{width}}  {head}. {about.get('source', '')}".rstrip())
+        rows.append([name, f"{head}. {about.get('source', '')}"])
         if parameters := _parameters(option):
-            lines.append(f"  {'':{width}}    {parameters}")
-    return "\n".join(lines)
+            rows.append(["", f"  {parameters}"])
+    return [Listing([], rows, indent=2)]
 
 
-def _problem_names(configs: ConfigGroups) -> str:
-    suites = _suites(configs)
-    width = max(len(suite) for suite in suites)
-    lines = [
-        textwrap.fill(
-            " ".join(names), 100, initial_indent=f"  {suite:{width}}  ", subsequent_indent=" " * (width + 4)
-        )
-        for suite, names in suites.items()
-    ]
-    return "\n".join([*lines, "  `twoarch list problem` shows their sizes, fronts and parameters."])
+def _problem_names(configs: ConfigGroups) -> Printout:
+    rows = [[suite, " ".join(names)] for suite, names in _suites(configs).items()]
+    hint = "  `twoarch list problem` shows their sizes, fronts and parameters."
+    return [Listing([], rows, indent=2, fill=100), hint]
 
 
-def _problems(configs: ConfigGroups) -> str:
-    return "\n\n".join(_suite_table(configs, suite, names) for suite, names in _suites(configs).items())
+def _problems(configs: ConfigGroups) -> Printout:
+    tables = [_suite_table(configs, suite, names) for suite, names in _suites(configs).items()]
+    return [part for table in tables for part in (*table, "")][:-1]
 
 
 def _suites(configs: ConfigGroups) -> dict[str, list[str]]:
@@ -94,22 +88,23 @@ def _suites(configs: ConfigGroups) -> dict[str, list[str]]:
     return suites | ({"your own": list(own)} if own else {})
 
 
-def _suite_table(configs: ConfigGroups, suite: str, names: list[str]) -> str:
+def _suite_table(configs: ConfigGroups, suite: str, names: list[str]) -> Printout:
     """The parameters that all its problems have stand once, in the heading."""
     options = {name: configs.option("problem", name) for name in names}
     settings = {name: _simple_settings(option) for name, option in options.items()}
     first = settings[names[0]]
     shared = dict(item for item in first.items() if all(item in each.items() for each in settings.values()))
-    rows = [["", "name", "m", "n", "front", "further parameters" if shared else "parameters"]]
+    header = ["name", "m", "n", "front", "further parameters" if shared else "parameters"]
+    rows = []
     for name, option in options.items():
         about = option["_about_"]
         m = fixed_objectives(option) or (f"{about['min_m']} or more" if "min_m" in about else "any")
         further = {key: value for key, value in settings[name].items() if key not in shared}
-        rows.append(["", name, str(m), _size(option), str(about.get("front", "")), _parameters(further)])
-    if not any(row[-1] for row in rows[1:]):
-        rows[0][-1] = ""
+        rows.append([name, str(m), _size(option), str(about.get("front", "")), _parameters(further)])
+    if not any(row[-1] for row in rows):
+        header[-1] = ""
     heading = f"{suite}, with {_parameters(shared)}" if shared else suite
-    return f"{heading}\n{aligned(rows)}"
+    return [Heading(heading), Listing(header, rows, align="l", indent=2)]
 
 
 def _simple_settings(problem: dict[str, Any]) -> dict[str, Any]:
@@ -129,21 +124,21 @@ def _size(problem: dict[str, Any]) -> str:
     return ""
 
 
-def _metrics(configs: ConfigGroups) -> str:
+def _metrics(configs: ConfigGroups) -> Printout:
     rows = []
     for name in catalog.names("metric"):
         option = catalog.entry("metric", name)
         about = option["_about_"]
         better = "higher" if about.get("higher_is_better") else "lower"
-        rows.append(["", name, f"{about.get('text', about['label']).rstrip('.')}; {better} is better"])
+        rows.append([name, f"{about.get('text', about['label']).rstrip('.')}; {better} is better"])
         if conventions := _parameters(option):
-            rows.append(["", "", f"  {conventions}"])
-    return aligned(rows)
+            rows.append(["", f"  {conventions}"])
+    return [Listing([], rows, indent=2)]
 
 
-def _studies(configs: ConfigGroups) -> str:
+def _studies(configs: ConfigGroups) -> Printout:
     about = {name: configs.option("study", name)["_about_"] for name in configs.names("study")}
-    return aligned([["", name, str(facts.get("text", ""))] for name, facts in about.items()])
+    return [Listing([], [[name, str(facts.get("text", ""))] for name, facts in about.items()], indent=2)]
 
 
 _SECTIONS = {"algo": _algorithms, "problem": _problems, "metric": _metrics, "study": _studies}

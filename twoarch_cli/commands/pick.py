@@ -1,10 +1,12 @@
 """twoarch pick: print a short list of designs."""
 
 import shutil
+import sys
 from dataclasses import replace
 
 from twoarch_cli.commands import reporting
 from twoarch_cli.commands.plain import say, write
+from twoarch_cli.commands.printout import screen_of
 
 _OF_REPORT = ("format", "digits", "caption", "label", "standalone", "code")
 _COUNT = 5
@@ -54,8 +56,9 @@ def main(arguments: list[str]) -> int:
     designs = pooled_designs(experiment, options, reporting.warn_skipped)
     table = pick(designs, wishes, count, options.digits or _DIGITS)
     tables = [replace(table, title=options.caption or table.title, label=options.label or "")]
+    screen = None if file else screen_of(sys.stdout)
     renderers = {
-        "terminal": lambda: terminal.render(tables, shutil.get_terminal_size((120, 24)).columns),
+        "terminal": lambda: terminal.render(tables, shutil.get_terminal_size((120, 24)).columns, screen),
         "markdown": lambda: markdown.render(tables),
         "latex": lambda: latex.render(tables, options.standalone),
         "csv": lambda: csv.render(tables),

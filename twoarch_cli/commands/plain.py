@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
+from twoarch_cli.commands.printout import Printout, drawn, harmless, plain
 from twoarch_cli.commands.streams import discard, is_closed_pipe
 from twoarch_cli.core import disk
 from twoarch_cli.core.errors import InputError
@@ -35,17 +36,11 @@ def shell_word(word: str) -> str:
     return shlex.quote(word) if is_special_to_bash else f'"{word}"'
 
 
-def aligned(rows: list[list[str]]) -> str:
-    widths = [max(len(text) for text in column) for column in zip(*rows, strict=True)]
-    lines = ("  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)) for row in rows)
-    return "\n".join(line.rstrip() for line in lines)
-
-
-def write(text: str, file: Path | None) -> int:
+def write(text: Printout, file: Path | None) -> int:
     if file is None:
-        print_now(f"{text}\n")
+        print_now(f"{drawn(text, sys.stdout) or plain(text)}\n")
     else:
-        write_bytes(f"{text}\n".encode(), file)
+        write_bytes(f"{plain(text)}\n".encode(), file)
     return 0
 
 
@@ -70,9 +65,9 @@ def write_bytes(content: bytes, file: Path) -> None:
         raise InputError(f"cannot write {file}: {disk.explained(error)}") from error
 
 
-def say(text: str) -> None:
-    """To standard error. A file's name may hold anything, a terminal's escapes too."""
+def say(text: Printout) -> None:
+    """To standard error."""
     try:
-        print("".join(c if c.isprintable() or c == "\n" else " " for c in text), file=sys.stderr, flush=True)
+        print(drawn(text, sys.stderr) or harmless(plain(text)), file=sys.stderr, flush=True)
     except OSError:  # a closed pipe or a full log must not end a sweep
         discard(sys.stderr)

@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from twoarch_cli.commands.plain import Parser, aligned, say, write
+from twoarch_cli.commands.plain import Parser, say, write
+from twoarch_cli.commands.printout import Listing
 from twoarch_cli.commands.status import code_remark
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted
@@ -47,7 +48,7 @@ def main(arguments: list[str]) -> int:
         return 0
     runs = sum(len(source.seeds) for source in sources)
     amount = f"{counted(runs, 'run')} of {counted(len(sources), 'cell')}"
-    write(_table(sources, experiment), None)
+    write([_table(sources, experiment)], None)
     if not (confirmed or _asks(f"Delete {amount} from {folder}? This cannot be undone. [y/N] ")):
         say("Nothing was removed. To remove without being asked, add --yes.")
         return 1
@@ -106,17 +107,17 @@ def _settings(source: Source) -> dict[str, object]:
     return settings_of(source.cell, problem=True)
 
 
-def _table(sources: list[Source], experiment: Experiment) -> str:
+def _table(sources: list[Source], experiment: Experiment) -> Listing:
     from twoarch_cli.commands.cell_names import distinguishing_settings
 
     cells = [source.cell for source in experiment.sources]
     settings = dict(zip((cell.id for cell in cells), distinguishing_settings(cells), strict=True))
-    rows = [["algo", "problem", "m", "runs", ""]]
+    rows = []
     for source in sources:
         cell, runs = source.cell, len(source.seeds)
         remark = " ".join(filter(None, [settings[cell.id], code_remark(source)]))
         rows.append([cell.algo, cell.problem, str(cell.m or ""), str(runs), remark])
-    return aligned(rows)
+    return Listing(["algo", "problem", "m", "runs", ""], rows, keys=3)
 
 
 def _asks(question: str) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import shutil
 import sys
 from dataclasses import replace
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from twoarch_cli.commands import reporting
 from twoarch_cli.commands.plain import say, write
-from twoarch_cli.commands.streams import is_screen
+from twoarch_cli.commands.printout import screen_of
 
 if TYPE_CHECKING:
     from twoarch_cli.report.document import Report
@@ -63,11 +62,13 @@ def main(arguments: list[str]) -> int:
                 text = make_page(report, progress)
     reporting.warn_skipped(report.skipped)
     if file_format != "html":
-        text = _render(report, file_format, to_screen=file is None and is_screen(sys.stdout))
+        text = _render(report, file_format, to_file=file is not None)
     return write(text.removesuffix("\n"), file)
 
 
-def _render(report: Report, file_format: str, to_screen: bool) -> str:
+def _render(report: Report, file_format: str, to_file: bool) -> str:
+    from twoarch_cli.report.render import terminal
+
     if file_format == "markdown":
         return report.to_markdown()
     if file_format == "latex":
@@ -75,8 +76,8 @@ def _render(report: Report, file_format: str, to_screen: bool) -> str:
     if file_format == "csv":
         _say_what_csv_lacks(report)
         return report.to_csv()
-    styled = to_screen and not os.environ.get("NO_COLOR")
-    return report.to_text(shutil.get_terminal_size().columns, styled)
+    screen = None if to_file else screen_of(sys.stdout)
+    return terminal.render(report.tables, shutil.get_terminal_size().columns, screen)
 
 
 def _say_what_csv_lacks(report: Report) -> None:

@@ -13,7 +13,8 @@ import yaml
 
 from twoarch_cli.commands import reporting
 from twoarch_cli.commands.cell_names import distinguishing_settings
-from twoarch_cli.commands.plain import aligned, say, shell_word, write
+from twoarch_cli.commands.plain import say, shell_word, write
+from twoarch_cli.commands.printout import Listing, Printout
 from twoarch_cli.commands.run_progress import duration
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
@@ -65,20 +66,21 @@ def configs(execution: Execution) -> str:
     return "---\n".join(documents).rstrip()
 
 
-def dry_run(execution: Execution) -> str:
+def dry_run(execution: Execution) -> Printout:
     missing = Counter(job.cell.id for job, _ in execution.missing)
     varied = _varied(execution)
-    rows = [["algo", "problem", "m", "pop_size", "max_evals", "runs to make", ""]]
+    rows = []
     for cell in (job.cell for job in execution.jobs):
         generations = f"({counted(cell.max_generations, 'generation')})" if cell.max_generations else ""
         budget = f"{cell.max_evals or ''} {generations}".strip() or "none"
         values = (cell.algo, cell.problem, cell.m, cell.pop_size or "default", budget, missing[cell.id])
         rows.append([*map(str, values), varied[cell.id]])
     total = len(execution.jobs) * len(execution.request.seeds)
-    return (
-        f"{aligned(rows)}\n{counted(len(execution.jobs), 'cell')}, {counted(total, 'run')}: "
-        f"{execution.tally.reused} stored in {execution.request.out}, {len(execution.missing)} remain."
-    )
+    return [
+        Listing(["algo", "problem", "m", "pop_size", "max_evals", "runs to make", ""], rows, keys=3),
+        f"{counted(len(execution.jobs), 'cell')}, {counted(total, 'run')}: "
+        f"{execution.tally.reused} stored in {execution.request.out}, {len(execution.missing)} remain.",
+    ]
 
 
 def print_summary(execution: Execution, seconds: float, file: Path | None, said: Collection[str]) -> None:
@@ -102,20 +104,24 @@ def print_summary(execution: Execution, seconds: float, file: Path | None, said:
     if tally.made or tally.reused:
         is_small = len(execution.jobs) <= _MOST_LINES and tally.made + tally.reused <= _MOST_SCORED
         tables = [_expensive_runs(execution), _scores(execution)] if file or is_small else []
-        if any(tables):
-            write("\n\n".join(filter(None, tables)), file)
+        if parts := [part for table in tables if table for part in ("", table)]:
+            write(parts[1:], file)  # with an empty line between the tables
         _print_next_steps(execution)
 
 
-def _expensive_runs(execution: Execution) -> str:
+def _expensive_runs(execution: Execution) -> Listing | None:
     varied = _varied(execution)
-    rows = [["algo", "problem", "seed", "evaluations", "failed", "front", ""]]
+    rows = []
     for job, run in execution.tally.expensive:
         cell, result = job.cell, run.result
         ending = {"": "", "time": "(unfinished)", "exhausted": "(no new design is left)"}[result.stopped]
         values = (cell.algo, cell.problem, result.seed, result.evals, result.invalid, len(result.F))
         rows.append([*map(str, values), f"{varied[cell.id]} {ending}".strip()])
-    return aligned(rows) if execution.tally.expensive else ""
+    return (
+        Listing(["algo", "problem", "seed", "evaluations", "failed", "front", ""], rows, keys=3)
+        if rows
+        else None
+    )
 
 
 def _print_next_steps(execution: Execution) -> None:
@@ -130,15 +136,15 @@ def _print_next_steps(execution: Execution) -> None:
     ]
     if len(execution.jobs) > 1:
         steps.append([f"twoarch report {out}", "compares the algorithms"])
-    say("Next:\n" + aligned([["", *step] for step in steps]))
+    say(["Next:", Listing([], steps, indent=2)])
 
 
-def _scores(execution: Execution) -> str:
+def _scores(execution: Execution) -> Listing | None:
     """Of the cells with a known front. `report` finds these scores kept."""
     request, varied = execution.request, _varied(execution)
     cells = [job.cell for job in execution.jobs if job.has_front]
     if not cells or execution.tally.unfinished:  # runs of unlike length make no mean
-        return ""
+        return None
     from twoarch_cli.analysis.references import has_approximate_front
     from twoarch_cli.analysis.scoring import cell_scores
 
@@ -152,9 +158,9 @@ def _scores(execution: Execution) -> str:
             )
     except InputError as error:  # the runs are safe, so this is no failure of the command
         say(f"No scores: {error}")
-        return ""
+        return None
     label = catalog.entry("metric", metric)["_about_"]["label"]
-    rows = [["algo", "problem", "m", "runs", f"mean {label}", "median", ""]]
+    rows = []
     for cell in cells:
         found = scores.get(newest(cell).id, {})
         values = [found[seed] for seed in request.seeds if math.isfinite(found.get(seed, math.nan))]
@@ -167,7 +173,7 @@ def _scores(execution: Execution) -> str:
         )
         remark = f"{varied[cell.id]} {'(normalised, to an approximate front)' * is_normalised}".strip()
         rows.append([cell.algo, cell.problem, str(cell.m), f"{len(values)}{of_all}", *centres, remark])
-    return aligned(rows)
+    return Listing(["algo", "problem", "m", "runs", f"mean {label}", "median", ""], rows, keys=3)
 
 
 def _print_failures(execution: Execution) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import aligned, shell_word, write
+from twoarch_cli.commands.plain import shell_word, write
+from twoarch_cli.commands.printout import Listing, Printout
 from twoarch_cli.core.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def main(arguments: list[str]) -> int:
     skipped = list(experiment.skipped)
     states = {source: _states(source, skipped) for source in select(experiment, options)}
     reporting.warn_skipped(skipped)
-    return write("\n".join([_table(states), *_remarks(states, folders)]), output)
+    return write([*_table(states), *_remarks(states, folders)], output)
 
 
 def _states(source: Source, skipped: list[str]) -> dict[int, str]:
@@ -62,18 +63,19 @@ def _states(source: Source, skipped: list[str]) -> dict[int, str]:
     return dict(sorted(states.items()))
 
 
-def _table(states: dict[Source, dict[int, str]]) -> str:
+def _table(states: dict[Source, dict[int, str]]) -> Printout:
     from twoarch_cli.commands.cell_names import distinguishing_settings
 
     total = Counter(state for by_seed in states.values() for state in by_seed.values())
     shown = [state for state in _STATES if state != "unfinished" or total[state]]
-    rows = [["algo", "problem", "m", *shown, ""]]
+    rows = []
     for source, settings in zip(states, distinguishing_settings([s.cell for s in states]), strict=True):
         cell, counts = source.cell, Counter(states[source].values())
         remark = " ".join(filter(None, [settings, code_remark(source)]))
         rows.append([cell.algo, cell.problem, str(cell.m or ""), *(str(counts[s]) for s in shown), remark])
     sums = ", ".join(f"{total[state]:,} {state}" for state in shown)
-    return f"{aligned(rows)}\n{counted(len(states), 'cell')}. Runs: {sums}."
+    table = Listing(["algo", "problem", "m", *shown, ""], rows, keys=3)
+    return [table, f"{counted(len(states), 'cell')}. Runs: {sums}."]
 
 
 def code_remark(source: Source) -> str:

@@ -9,6 +9,7 @@ from twoarch_cli.analysis.scoreboard import Scoreboard
 from twoarch_cli.analysis.scoring import Progress
 from twoarch_cli.report.choosing import make_tables, score_for_table
 from twoarch_cli.report.render import csv, html, latex, markdown, terminal
+from twoarch_cli.report.render.screen import Screen
 from twoarch_cli.report.table import Table
 
 
@@ -36,7 +37,7 @@ class Report:
 
     def to_text(self, width: int = 100, styled: bool = False) -> str:
         """For a terminal of that `width`. With `styled`, the best values are bold."""
-        return terminal.render(self.tables, width, styled)
+        return terminal.render(self.tables, width, Screen(width) if styled else None)
 
     def to_latex(self, standalone: bool | None = None) -> str:
         """Floats to paste into a paper or, with `standalone`, a complete document."""

@@ -1,26 +1,55 @@
 """Tables for a terminal. Nothing is cut: cells go on two lines, and then columns into further panels."""
 
 import textwrap
-from itertools import zip_longest
+from itertools import starmap, zip_longest
 
 from rich.cells import cell_len
 
+from twoarch_cli.report.render.screen import Screen
 from twoarch_cli.report.table import Entry, Table, printable
 
 _GAP = 2
-_STYLES = {1: "\x1b[1m", 2: "\x1b[4m"}  # bold and underlined, which every terminal and theme can show
+_NARROWEST_TEXT = 16  # columns, below which wrapped text is hard to read
 
 
-def render(tables: list[Table], width: int = 80, styled: bool = False) -> str:
-    return "\n\n".join(_table(table, width, styled) for table in tables) + "\n"
+def render(tables: list[Table], width: int = 80, screen: Screen | None = None) -> str:
+    """rich draws them for a screen. Without one they are plain text, which scripts read."""
+    return "\n\n".join(_table(table, screen.width if screen else width, screen) for table in tables) + "\n"
 
 
-def _table(table: Table, width: int, styled: bool) -> str:
+def render_list(table: Table, screen: Screen, indent: int, remarks: bool) -> str:
+    """Long texts wrap between words before columns go into further panels. `remarks` are the last column."""
+    room = screen.width + _GAP - indent
+    panels, drawn = table.panels(_narrowest(table), room), []
+    for panel in panels:
+        widths, narrowest, right = _widths(panel, False), _narrowest(panel), _right(panel)
+        while sum(widths) > room and widths != narrowest:
+            widths[max(range(len(widths)), key=lambda i: widths[i] - narrowest[i])] -= 1
+        if remarks and panel is panels[-1]:
+            right[-1] = False
+        drawn.append(screen.panel(panel, [width - _GAP for width in widths], right))
+    return textwrap.indent("\n\n".join(drawn), " " * indent)
+
+
+def _narrowest(table: Table) -> list[int]:
+    """Of each column, with its gap. The keys stay whole, and every word does."""
+    widths = _widths(table, False)
+    for i in range(table.keys, len(widths)):
+        texts = {printable(text) for text in (table.header[i], *(row[i].text for row in table.rows))}
+        words = [cell_len(word) + len(text) - len(text.lstrip()) for text in texts for word in text.split()]
+        widths[i] = min(widths[i], max([_NARROWEST_TEXT, *words]) + _GAP)
+    return widths
+
+
+def _table(table: Table, width: int, screen: Screen | None) -> str:
     stacked = sum(_widths(table, False)) > width + _GAP
-    panels = table.panels(_widths(table, stacked), width + _GAP)
-    note = table.note("bold" if styled else "", "underlined")
-    blocks = [_wrap(printable(table.title), width), *(_panel(panel, stacked, styled) for panel in panels)]
-    return "\n\n".join("\n".join(lines) for lines in [*blocks, _wrap(note, width)] if lines)
+    title = "\n".join(_wrap(printable(table.title), width))
+    blocks = [screen.bold(title) if screen else title]
+    for panel in table.panels(_widths(table, stacked), width + _GAP):
+        widths = [column - _GAP for column in _widths(panel, stacked)]
+        blocks.append((screen.panel if screen else _plain_panel)(panel, widths, _right(panel), stacked))
+    note = table.note("bold" if screen and screen.styled else "", "underlined")
+    return "\n\n".join(filter(None, [*blocks, "\n".join(_wrap(note, width))]))
 
 
 def _wrap(text: str, width: int) -> list[str]:
@@ -37,28 +66,29 @@ def _widths(table: Table, stacked: bool) -> list[int]:
     return widths
 
 
-def _panel(table: Table, stacked: bool, styled: bool) -> list[str]:
-    widths = [width - _GAP for width in _widths(table, stacked)]
-    rule = "-" * (sum(widths) + _GAP * (len(widths) - 1))
+def _right(table: Table) -> list[bool]:
+    return [column >= table.keys and table.align == "r" for column in range(len(table.header))]
 
-    def pad(text: str, column: int, place: int) -> str:
+
+def _plain_panel(table: Table, widths: list[int], right: list[bool], stacked: bool) -> str:
+    """Not by rich, whose layout may change with its version."""
+
+    def pad(column: int, text: str) -> str:
         space = " " * (widths[column] - cell_len(text))
-        text = f"{_STYLES[place]}{text}\x1b[0m" if styled and place and text else text
-        return space + text if column >= table.keys and table.align == "r" else text + space
+        return space + text if right[column] else text + space
 
-    def join(cells: list[list[str]], places: list[int]) -> list[str]:
-        return [
-            (" " * _GAP).join(pad(text, i, places[i]) for i, text in enumerate(line)).rstrip()
-            for line in zip_longest(*cells, fillvalue="")
-        ]
+    def join(cells: list[list[str]]) -> list[str]:
+        lines = zip_longest(*cells, fillvalue="")
+        return [(" " * _GAP).join(starmap(pad, enumerate(line))).rstrip() for line in lines]
 
     def body(rows: list[list[Entry]]) -> list[str]:
-        return [
-            line for row in rows for line in join([e.lines(stacked) for e in row], [e.place for e in row])
-        ]
+        return [line for row in rows for line in join([entry.lines(stacked) for entry in row])]
 
-    headings = [_wrap(printable(text), width) for text, width in zip(table.header, widths, strict=True)]
-    lines = [*join(headings, [0] * len(widths)), rule]
+    rule = "-" * (sum(widths) + _GAP * (len(widths) - 1))
+    lines = [
+        *join([_wrap(printable(text), width) for text, width in zip(table.header, widths, strict=True)]),
+        rule,
+    ]
     for group in table.groups():
         lines += [*body(group), ""]
-    return [*lines[:-1], rule, *body(table.footer)]
+    return "\n".join([*lines[:-1], rule, *body(table.footer)])
