@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
 from twoarch_cli.config.targets import use_folder
 
@@ -26,7 +27,7 @@ def follow(twoarch, tmp_path):
                     program, *words = shlex.split(line)
                     outcomes[line] = twoarch("", *words)
                     assert (program, outcomes[line].status) == ("twoarch", 0), outcomes[line].err
-            elif name := re.match(r"# (mine/\S+)\n", block):
+            elif name := re.match(r"(?:# @package .*\n)?# (mine/\S+)\n", block):
                 (tmp_path / name[1]).parent.mkdir(parents=True, exist_ok=True)
                 (tmp_path / name[1]).write_text(block, encoding="utf-8")
         return outcomes
@@ -44,6 +45,27 @@ def test_comparing_an_own_algorithm_ends_in_a_latex_table(follow, tmp_path):
     assert latex.count(r"\begin{tabular}") == 2
     assert "Shift against two rivals" in latex and r"\label{tab:shift" in latex and "F=0.3" not in latex
     assert (tmp_path / "convergence.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_page_for_users_of_hydra(follow, tmp_path):
+    outcomes = follow("hydra.md")
+
+    def of(part):
+        (outcome,) = [outcome for line, outcome in outcomes.items() if part in line]
+        return outcome
+
+    assert "4 runs made, 4 reused" in of("hydra.sweep.dir").err
+    assert "80000" in of("~max_evals").out
+    assert list(yaml.safe_load_all(of("variation.eta_c").out)) == [30, 15]
+    latex = (tmp_path / "table.tex").read_text(encoding="utf-8")
+    assert latex.count(r"\begin{tabular}") == 2 and "MOEA/D-PBI" in latex
+    assert yaml.safe_load(of("short --cfg job").out)["algo"]["theta"] == 2
+    assert yaml.safe_load(of("--cfg hydra").out)["timeout_min"] == 30
+    assert "experiment: short" in of("--info").out
+    assert {"hydra", "kind", "dpi"} <= set(yaml.safe_load(of("--cfg all").out))
+    assert of("launcher=joblib").out == of("hydra.run.dir").out
+    assert "22 runs" in of("3 --dry-run").out and "add runs=1" in of("3 --dry-run").err
+    assert "3 runs" in of("runs=1").out and not of("runs=1").err
 
 
 def test_optimising_a_simulator_ends_in_a_short_list(follow, twoarch, tmp_path):

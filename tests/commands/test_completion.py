@@ -13,7 +13,6 @@ import pytest
 from twoarch_cli.analysis.options import Options
 from twoarch_cli.commands import importing, reporting
 from twoarch_cli.commands.main import _MODULES
-from twoarch_cli.commands.plain import Parser
 from twoarch_cli.core import catalog
 from twoarch_cli.core.search import Variation
 from twoarch_cli.driver.runs import ResultKind
@@ -125,17 +124,11 @@ def test_candidates(offered, line, expected):
     assert offered(line) == expected.split()
 
 
-def test_a_new_flag_is_completed_from_the_parser(offered, monkeypatch):
-    def main(arguments):
-        parser = Parser("twoarch run", "", "", "  m=3  variation.*")
-        parser.add_argument("--facts", nargs="?", choices=["all", "plugins"])
-        parser.add_argument("-p", "--package")
-        parser.parse_args(arguments)
-
-    monkeypatch.setattr("twoarch_cli.commands.run.main", main)
-    assert offered("run --f") == ["--facts"]
-    assert offered("run --facts ") == ["all", "plugins"]
-    assert offered("run --facts m") == ["m="]
+def test_hydras_flags_are_completed_from_the_parser(offered):
+    assert offered("run --inf") == offered("report --inf") == ["--info"]
+    assert offered("run --cfg ") == ["all", "hydra", "job"]
+    assert offered("run --info def") == ["defaults", "defaults-tree"]
+    assert offered("run --info pop") == ["pop_size="]
     assert offered("run -p v") == ["variation"]
 
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import yaml
 
@@ -61,7 +61,8 @@ def candidates(modules: Mapping[str, str], earlier: list[str], typed: str, later
     command = earlier[0].lower()
     if command not in modules:
         return []
-    return _Line(command, _parser_of(modules[command]), earlier[1:], later).candidates(typed)
+    parser = import_module(f"twoarch_cli.commands.{modules[command]}").parser()
+    return _Line(command, parser, earlier[1:], later).candidates(typed)
 
 
 class _Line:
@@ -220,27 +221,6 @@ class _Line:
             items = [item.get(group) if isinstance(item, dict) else item for item in items]
             yield ",".join(name for item in items for name in _as_list(item) if isinstance(name, str))
             yield _default_choices(config).get(group, "")
-
-
-class _HelpAsked(Exception):
-    """Carries the parser out of a command's `main`."""
-
-
-def _parser_of(module: str) -> argparse.ArgumentParser:
-    """Every command builds its parser before it does anything else, and shows it when asked for help."""
-
-    def hand_over(parser: argparse.ArgumentParser) -> NoReturn:
-        raise _HelpAsked(parser)
-
-    owner: Any = argparse.ArgumentParser
-    print_help, owner.print_help = owner.print_help, hand_over
-    try:
-        import_module(f"twoarch_cli.commands.{module}").main(["--help"])
-    except _HelpAsked as asked:
-        return asked.args[0]
-    finally:
-        owner.print_help = print_help
-    raise LookupError(f"{module} has no parser")
 
 
 def _own_places(options: Mapping[str, str]) -> tuple[Path | None, Path | None]:

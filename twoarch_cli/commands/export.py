@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import say, write
+from twoarch_cli.commands.plain import Parser, say, write
 from twoarch_cli.core.errors import InputError
 
 _SETTINGS = """\
@@ -24,10 +24,12 @@ examples:
 _Rows: Any = Literal["front", "all"]
 
 
+def parser() -> Parser:
+    return reporting.parser("export", "Write the solutions of runs as CSV.", _SETTINGS, "it is always CSV")
+
+
 def main(arguments: list[str]) -> int:
-    folders, words, file = reporting.parse(
-        "export", "Write the solutions of runs as CSV.", _SETTINGS, arguments, output="it is always CSV"
-    )
+    folders, words, file = reporting.parse(parser(), arguments)
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
     from twoarch_cli.analysis.grid import arrange

@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twoarch_cli.commands.plain import Parser
 from twoarch_cli.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 _TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
 
 
-def add_to(parser: argparse.ArgumentParser, primary: str) -> None:
+def added_to(parser: Parser, primary: str) -> Parser:
     add = parser.add_argument
     add("-cd", "--config-dir", metavar="DIR", type=Path, help="a folder with your own config files")
     add("-cn", "--config-name", metavar="NAME", default=primary, help="a file of settings, by name or path")
@@ -33,9 +34,10 @@ def add_to(parser: argparse.ArgumentParser, primary: str) -> None:
         metavar="TOPIC",
         help=f"only show how Hydra composes the settings: {', '.join(_TOPICS)}",
     )
+    return parser
 
 
-def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+def parse(parser: Parser, arguments: list[str]) -> argparse.Namespace:
     # A bare --info would take the word after it for its topic.
     words = [
         "--info=all" if word in ("-i", "--info") and "=" in following else word

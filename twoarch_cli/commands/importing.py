@@ -77,16 +77,20 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def _parse(arguments: list[str]) -> tuple[list[Path], dict[str, Setting]]:
-    parser = argparse.ArgumentParser(
+def parser() -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(
         prog="twoarch import",
         usage="twoarch import SOURCE ... [key=value ...]",
         description="Take in the results of other tools. Importing the same runs again adds nothing.",
         epilog=_HELP,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
-    given, flags = parser.parse_known_intermixed_args(arguments)
+    made.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+    return made
+
+
+def _parse(arguments: list[str]) -> tuple[list[Path], dict[str, Setting]]:
+    given, flags = parser().parse_known_intermixed_args(arguments)
     if flags:
         raise InputError(f"there is no flag {flags[0]}. Settings are written key=value, as in out=FOLDER.")
     from twoarch_cli.config.words import parse_words

@@ -23,18 +23,22 @@ examples:
   twoarch list problem --config-dir my_folder"""
 
 
-def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+def parser() -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(
         prog="twoarch list",
         description="Show the algorithms, problems, metrics and studies, with their parameters' defaults.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("group", nargs="?", metavar="algo|problem|metric|study", help="only these")
-    parser.add_argument("name", nargs="?", metavar="NAME", help="print this one's YAML file")
-    parser.add_argument("-cd", "--config-dir", metavar="DIR", type=Path, help="include your own")
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="write to this file")
-    options = parser.parse_intermixed_args(arguments)
+    made.add_argument("group", nargs="?", metavar="algo|problem|metric|study", help="only these")
+    made.add_argument("name", nargs="?", metavar="NAME", help="print this one's YAML file")
+    made.add_argument("-cd", "--config-dir", metavar="DIR", type=Path, help="include your own")
+    made.add_argument("-o", "--output", metavar="FILE", type=Path, help="write to this file")
+    return made
+
+
+def main(arguments: list[str]) -> int:
+    options = parser().parse_intermixed_args(arguments)
     configs = ConfigGroups(options.config_dir)
     groups = [_group(options.group)] if options.group else list(_TITLES)
     if options.name:

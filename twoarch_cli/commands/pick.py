@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import say, write
+from twoarch_cli.commands.plain import Parser, say, write
 from twoarch_cli.commands.printout import screen_of
 
 _OF_REPORT = ("format", "digits", "caption", "label", "standalone", "code")
@@ -32,10 +32,12 @@ examples:
   twoarch pick outputs/default problem=dtlz2 m=3 max.f1=0.5"""
 
 
+def parser() -> Parser:
+    return reporting.parser("pick", "Choose a few designs from stored runs.", _SETTINGS)
+
+
 def main(arguments: list[str]) -> int:
-    folders, words, file = reporting.parse(
-        "pick", "Choose a few designs from stored runs.", _SETTINGS, arguments
-    )
+    folders, words, file = reporting.parse(parser(), arguments)
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
     from twoarch_cli.analysis.options import options_from

@@ -3,8 +3,8 @@
 import textwrap
 from pathlib import Path
 
-from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import say, write_bytes
+from twoarch_cli.commands import hydra_flags, reporting
+from twoarch_cli.commands.plain import Parser, say, write_bytes
 
 _PICTURES = {".png": "png", ".pdf": "pdf", ".svg": "svg"}
 _PAGES = {".html": "html", ".htm": "html"}
@@ -32,8 +32,12 @@ examples:
   twoarch plot panel kind=explore -o designs.html"""
 
 
+def parser() -> Parser:
+    return hydra_flags.added_to(reporting.parser("plot", "Draw a figure of stored runs.", _SETTINGS), "plot")
+
+
 def main(arguments: list[str]) -> int:
-    folders, settings, file = reporting.compose("plot", "Draw a figure of stored runs.", _SETTINGS, arguments)
+    folders, settings, file = reporting.compose("plot", parser(), arguments)
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
     from twoarch_cli.report.figures.settings import plot_settings

@@ -66,16 +66,20 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def _parse(arguments: list[str]) -> tuple[Path, list[str], bool]:
-    parser = Parser(
+def parser() -> Parser:
+    made = Parser(
         prog="twoarch remove",
         usage="twoarch remove FOLDER key=value ... [--yes]",
         description="Delete stored runs. The command shows what would go, and asks first.",
         epilog=_HELP,
     )
-    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
-    parser.add_argument("-y", "--yes", action="store_true", help="do not ask")
-    given = parser.parse_intermixed_args(arguments)
+    made.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+    made.add_argument("-y", "--yes", action="store_true", help="do not ask")
+    return made
+
+
+def _parse(arguments: list[str]) -> tuple[Path, list[str], bool]:
+    given = parser().parse_intermixed_args(arguments)
     words = [word.removeprefix("out=") for word in given.words]  # that is how `run` names the folder
     folders = [word for word in words if "=" not in word or os.path.isdir(word)]
     settings = [word for word in words if word not in folders]

@@ -7,8 +7,8 @@ import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import say, write
+from twoarch_cli.commands import hydra_flags, reporting
+from twoarch_cli.commands.plain import Parser, say, write
 from twoarch_cli.commands.printout import screen_of
 
 if TYPE_CHECKING:
@@ -42,10 +42,14 @@ examples:
   twoarch report -o report.html"""
 
 
-def main(arguments: list[str]) -> int:
-    folders, settings, file = reporting.compose(
-        "report", "Print a table of stored runs.", _SETTINGS, arguments
+def parser() -> Parser:
+    return hydra_flags.added_to(
+        reporting.parser("report", "Print a table of stored runs.", _SETTINGS), "report"
     )
+
+
+def main(arguments: list[str]) -> int:
+    folders, settings, file = reporting.compose("report", parser(), arguments)
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
     from twoarch_cli.analysis.options import options_from

@@ -43,20 +43,28 @@ _SECONDS_BETWEEN_LINES = 15  # of progress in a log file
 _MOST_WARNINGS = 20
 
 
-def parse(
-    command: str, about: str, epilog: str, arguments: list[str], output: str = "the ending sets the format"
-) -> tuple[list[Path], list[str], Path | None]:
+def parser(command: str, about: str, epilog: str, output: str = "the ending sets the format") -> Parser:
+    made = Parser(
+        prog=f"twoarch {command}",
+        usage=f"twoarch {command} [FOLDER ...] [key=value ...] [-o FILE]",
+        description=f"{about}\nSeveral folders are merged. The default is the last one written in outputs/.",
+        epilog=epilog,
+    )
+    made.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+    made.add_argument("-o", "--output", metavar="FILE", type=Path, help=f"write here; {output}")
+    return made
+
+
+def parse(parser: Parser, arguments: list[str]) -> tuple[list[Path], list[str], Path | None]:
     """The folders, the settings and the output file."""
-    given = _parser(command, about, epilog, output).parse_intermixed_args(arguments)
+    given = parser.parse_intermixed_args(arguments)
     return *_folders_and_settings(given.words), given.output
 
 
 def compose(
-    command: str, about: str, epilog: str, arguments: list[str]
+    command: str, parser: Parser, arguments: list[str]
 ) -> tuple[list[Path], dict[str, Setting], Path | None]:
     """Like `parse`, but Hydra composes the settings. After --cfg or --info, the command ends here."""
-    parser = _parser(command, about, epilog, "the ending sets the format")
-    hydra_flags.add_to(parser, command)
     given = hydra_flags.parse(parser, arguments)
     from twoarch_cli.config.reading import compose_reading  # here, so that --help is quick
 
@@ -69,18 +77,6 @@ def compose(
     if given.cfg:
         parser.exit(write(hydra_flags.as_yaml(given, composed.composition, [composed.config]), given.output))
     return folders, composed.settings, given.output
-
-
-def _parser(command: str, about: str, epilog: str, output: str) -> Parser:
-    parser = Parser(
-        prog=f"twoarch {command}",
-        usage=f"twoarch {command} [FOLDER ...] [key=value ...] [-o FILE]",
-        description=f"{about}\nSeveral folders are merged. The default is the last one written in outputs/.",
-        epilog=epilog,
-    )
-    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help=f"write here; {output}")
-    return parser
 
 
 def _folders_and_settings(given: list[str]) -> tuple[list[Path], list[str]]:

@@ -63,7 +63,7 @@ class _Signalled(KeyboardInterrupt):
 
 
 def main(arguments: list[str]) -> int:
-    options = hydra_flags.parse(_parser(), arguments)
+    options = hydra_flags.parse(parser(), arguments)
     start = time.perf_counter()
     execution = None
     try:
@@ -118,9 +118,9 @@ def _saved(execution: Execution | None) -> str:
     return f" New runs saved in {out}: {execution.tally.made}."
 
 
-def _parser() -> Parser:
-    parser = Parser("twoarch run", "twoarch run [key=value ...] [options]", _ABOUT, _SETTINGS)
-    add = parser.add_argument
+def parser() -> Parser:
+    made = Parser("twoarch run", "twoarch run [key=value ...] [options]", _ABOUT, _SETTINGS)
+    add = made.add_argument
     add("settings", nargs="*", help=argparse.SUPPRESS)
     add("-m", "--multirun", action="store_true", help="as in Hydra; a sweep also runs without it")
     add("--dry-run", action="store_true", help="show the cells and how many runs remain; run nothing")
@@ -128,8 +128,7 @@ def _parser() -> Parser:
         "--same-results", action="store_true", help="your last edit changed no result: reuse the earlier runs"
     )
     add("-o", "--output", metavar="FILE", type=Path, help="write here what would go to standard output")
-    hydra_flags.add_to(parser, "config")
-    return parser
+    return hydra_flags.added_to(made, "config")
 
 
 @contextmanager

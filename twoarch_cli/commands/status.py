@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.plain import shell_word, write
+from twoarch_cli.commands.plain import Parser, shell_word, write
 from twoarch_cli.commands.printout import Listing, Printout
 from twoarch_cli.core.wording import counted, listed
 
@@ -36,8 +36,12 @@ examples:
 _STATES = ("done", "missing", "failed", "unfinished", "outdated")
 
 
+def parser() -> Parser:
+    return reporting.parser("status", _ABOUT, _HELP, "as plain text")
+
+
 def main(arguments: list[str]) -> int:
-    folders, words, output = reporting.parse("status", _ABOUT, _HELP, arguments, "as plain text")
+    folders, words, output = reporting.parse(parser(), arguments)
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
     from twoarch_cli.analysis.options import parse_options

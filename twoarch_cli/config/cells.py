@@ -157,7 +157,7 @@ class CellResolver:
         for key, value in choice.items():
             group, _, name = key.partition(".")
             if value is DELETED:
-                if name:  # a function then uses the default of its signature
+                if group in _GROUPS and self._groups.is_own(group, choice[group]):  # its function decides
                     config[group].pop(name, None)
             elif key in _PLAIN:
                 config[key] = value

@@ -120,8 +120,10 @@ def _explained(error: Exception, primary: str) -> InputError:
         return InputError(f"{reason(error)}: choose a launcher too, as in {LAUNCHER}=submitit_slurm.")
     if isinstance(error.__cause__, OmegaConfBaseException):  # a wrong key or type, which Hydra does not name
         return InputError(f"{reason(error)}: {reason(error.__cause__)}.")
-    advice = re.search(r"^(To append to|Did you mean|Available options).*", str(error), re.M | re.S)
-    sentences = [reason(error), " ".join(advice[0].split()).rstrip(".") if advice else ""]
+    advice = re.search(r"^(To append to|Available options).*", str(error), re.M | re.S)
+    sentences = [reason(error), " ".join(advice[0].split()).rstrip(".?") if advice else ""]
+    if re.search(r"Could not override '\w+@", str(error)):  # the file's keys stand under its group's name
+        sentences[1] = "Make `# @package _global_` the first line of that file"
     return InputError(f"cannot compose the config '{primary}': {'. '.join(filter(None, sentences))}.")
 
 
@@ -130,12 +132,11 @@ def _content(config: DictConfig) -> dict[str, Any]:
     return {key: value for key, value in content.items() if key != "hydra"}
 
 
-def _taken_lists(node: dict[str, Any], prefix: str = "") -> dict[str, dict[str, Any]]:
+def _taken_lists(node: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """Remove the files' lists of settings. Each stands in its file's package."""
-    written = {prefix + key: entry for key, entry in node.pop(WRITTEN, {}).items()}
+    written = {key: entry for key, entry in node.pop(WRITTEN, {}).items() if entry}
     for key, inner in node.items():
-        if isinstance(inner, dict):
-            found = _taken_lists(inner, f"{key}.")
-            if key in ("variation", "backend") and not prefix:
-                written |= {name: entry for name, entry in found.items() if entry["form"] == "nested"}
+        found = _taken_lists(inner) if isinstance(inner, dict) else {}
+        if key == "variation":
+            written |= {f"{key}.{name}": entry for name, entry in found.items()}
     return written

@@ -88,10 +88,12 @@ def _set_in_files(
         group, _, name = key.partition(".")
         # A primary config of the user's replaces a dictionary of an option that it did not choose itself.
         replaces = is_own and isinstance(entry["value"], dict) and not _is_chosen(composition, group)
+        if entry["form"] == "choice":
+            continue
         if entry["form"] == "whole" or replaces:
             found[key] = entry["value"]
-        elif key in nested and (name != "_target_" or not composition.choice(group)):  # --cfg job shows it
-            found[key] = nested[key]
+        elif name != "_target_" or not composition.choice(group):  # --cfg job shows an option's function
+            found[key] = nested.get(key, entry["value"])  # backend=dask has replaced all under `backend`
     return found
 
 

@@ -31,14 +31,17 @@ def compose_reading(command: str, words: list[str], config_dir: Path | None, con
     overrides = read_overrides(words, groups.files, own_keys)
     for key in overrides.of_hydra:
         raise InputError(f"{key} is a setting of `twoarch run`. Name the folder to read without a key.")
+    known_groups = {*own_keys, "name", "variation"}
     for key in overrides.deleted:
-        if key.partition(".")[0] not in {*own_keys, "name", "variation"}:
+        if key.partition(".")[0] not in known_groups:
             raise unknown("setting", key, own_keys)
     variant, *others = overrides.variants()
     if others:
         raise InputError(f"`twoarch {command}` makes one result, so give one option of each group.")
     texts = {key: literal_if_invalid(setting.text) for key, setting in overrides.settings.items()}
-    values = {key: word_in_grammar(text) for key, text in texts.items()}
+    values = {
+        key: word_in_grammar(text) for key, text in texts.items() if key.partition(".")[0] in known_groups
+    }
     primary = compose_primary(groups, command, own_keys, overrides, variant, values, {})
 
     known = defaults | primary.in_files | {key: scalar(text) for key, text in texts.items()}

@@ -82,6 +82,9 @@ class Source(ConfigSource):
                 content = self._prepared(content, file, is_option=group in GROUPS)
         else:
             header, content = {"package": None}, catalog.entry(group, name)
+            if not group and name != self._reading.primary:  # it undoes the user's files that precede it
+                keys = {*content, *flattened(content), "algo", "problem"}
+                content = self._listing(content, dict.fromkeys(keys))
         if config_path.removesuffix(".yaml") == self._reading.primary and self._reading.implied:
             implied = [{group: None} for group in self._reading.implied]
             content["defaults"] = [*implied, *(content.get("defaults") or ())]
@@ -108,7 +111,17 @@ class Source(ConfigSource):
         written |= {key: {"value": of_hydra[key], "form": "whole"} for key in of_hydra if key not in unused}
         # `algo: [a, b]` could not be merged with an option's parameters, which have the same key.
         content = {key: item for key, item in content.items() if key not in NESTED or isinstance(item, dict)}
-        return content | {WRITTEN: written} if self._reading.lists_settings else content
+        return self._listing(content, written)
+
+    def _listing(self, content: dict[Any, Any], written: dict[str, Any]) -> dict[Any, Any]:
+        if not self._reading.lists_settings:
+            return content
+        # These go where a file of variation/ has its own list, so that the later file wins.
+        for key in [key for key in written if key.startswith("variation.")]:
+            content.setdefault("variation", {}).setdefault(WRITTEN, {})[key.partition(".")[2]] = written.pop(
+                key
+            )
+        return content | {WRITTEN: written}
 
     def _is_launcher(self, group: str, name: Any) -> bool:
         if group != LAUNCHER:
@@ -135,8 +148,7 @@ class SearchPath(SearchPathPlugin):
 
 def _written(content: dict[Any, Any], file: Path) -> dict[str, Any]:
     """Each setting's value, and its form: a `choice` in the defaults list, `nested` in YAML, or `whole`."""
-    groups = [_group(key) for key, _ in _choices(content)]
-    written = {group: {"value": None, "form": "choice"} for group in groups if group in GROUPS}
+    written = {}
     for key, value in flattened(content).items():
         group, dot, inner = key.partition(".")
         is_whole = key in content and bool(dot or key in NESTED)
@@ -144,6 +156,11 @@ def _written(content: dict[Any, Any], file: Path) -> dict[str, Any]:
             raise InputError(f"{file}: '{key}' is given twice, once under `{group}`: remove one.")
         if key != "defaults":
             written[key] = {"value": value, "form": "whole" if is_whole else "nested"}
+    entries: Any = content.get("defaults")
+    for key, option in _choices(content):
+        is_last = "_self_" in entries[: entries.index({key: option})] and not key.startswith("override ")
+        if _group(key) in GROUPS and (is_last or _group(key) not in written):
+            written[_group(key)] = {"value": None, "form": "choice"}
     return written
 
 
