@@ -6,6 +6,7 @@ import logging
 import math
 import multiprocessing
 import pickle
+import platform
 import socket
 import tempfile
 import threading
@@ -43,6 +44,8 @@ _LOCAL_SETTINGS = {
 }
 _NO_WORKER = "The scheduler has no worker: waiting. Start some with `dask worker --nthreads 1`."
 _OTHER_SOURCE = "has another source of twoarch than this command: install the same, and restart the worker"
+# A task travels as this text. A function would travel as bytecode, which crashes any other version of Python.
+_COMPUTE = "(pickle := __import__('pickle')).dumps(pickle.loads(task)(archive))"
 
 
 class ClusterLost(InputError):
@@ -55,7 +58,7 @@ class DaskPool(Pool):
     ) -> None:
         super().__init__(size)
         self._archive = packed(folder if address else None)  # a cluster on this machine sees the folder
-        self._folder = folder and (socket.gethostname(), folder)
+        self._folder = (socket.gethostname(), folder) if folder else None
         self._original = None if address else self._folder
         self._digest = hashlib.sha256(self._archive).hexdigest()[:16]
         self._stack, self._say, self._had_workers = ExitStack(), say, True
@@ -120,6 +123,9 @@ class DaskPool(Pool):
             self._say(
                 "A worker makes one run at a time: for more, start them with --nthreads 1 --nworkers N."
             )
+        for worker, python in self._client.run(platform.python_version, on_error="ignore").items():
+            if difference := _other_python(python, platform.python_version()):  # before any bytecode is sent
+                raise InputError(f"the worker {worker} {difference}.")
         for worker, (found, source) in self._client.run(version, on_error="ignore").items():
             if found != __version__:
                 raise InputError(
@@ -139,18 +145,15 @@ class DaskPool(Pool):
             threads.shutdown(wait=False, cancel_futures=True)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        def compute(task: bytes, archive: bytes) -> bytes:  # opaque, so that the scheduler imports nothing
-            receiver, *parts = pickle.loads(task)
-            return pickle.dumps(receiver(archive, *parts))
-
-        task = pickle.dumps((_on_worker, package_digest(), self._digest, self._original, function, arguments))
+        ours = platform.python_version(), package_digest()
+        # Opaque, so that the scheduler imports nothing.
+        task = pickle.dumps(partial(_on_worker, *ours, self._digest, self._original, function, arguments))
+        names = {"task": task, "archive": self._files}
         # Dask blames every task that a dead worker held. So the second attempt has the cluster to itself.
         for alone in (False, True):
             with self._turns.take(alone):
                 try:
-                    return pickle.loads(
-                        self._result(self._client.submit(compute, task, self._files, pure=False))
-                    )
+                    return pickle.loads(self._result(self._client.submit(eval, _COMPUTE, names, pure=False)))
                 except distributed.KilledWorker:
                     continue
                 except ClusterLost:
@@ -265,15 +268,25 @@ _one_at_a_time = threading.Lock()  # the importable folder belongs to the proces
 _last_digest: list[str] = []
 
 
+def _other_python(theirs: str, ours: str) -> str:
+    """What to say of a worker's Python. Nothing if only the last number differs."""
+    if theirs.split(".")[:2] == ours.split(".")[:2]:
+        return ""
+    return f"has Python {theirs}, and this command has {ours}: start the workers with the same Python"
+
+
 def _on_worker(
-    archive: bytes,
+    python: str,
     source: str,
     digest: str,
     original: tuple[str, Path] | None,
     function: Callable[..., Any],
     arguments: Any,
+    archive: bytes,
 ) -> Any:
     """`original` is the command's machine and its --config-dir, of which `archive` is a copy."""
+    if difference := _other_python(platform.python_version(), python):
+        return Failure(f"a worker that joined later {difference}")
     if source != package_digest():
         return Failure(f"a worker that joined later {_OTHER_SOURCE}")
     # Dask starts its workers as daemons, and multiprocessing would then refuse to start a user's processes.

@@ -1,26 +1,28 @@
-"""Make the runs of a plan that its folder lacks, and save each as it arrives."""
+"""Find the runs of a plan that its folder lacks, and have them made."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 from joblib import cpu_count
 
 from twoarch_cli.config.settings import Request
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.driver.memory import bytes_installed, bytes_needed, check_memory
-from twoarch_cli.evaluation.resources import Progress, Resources
+from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.identity.edits import find_edits
 from twoarch_cli.indicators.metrics import make_metric
-from twoarch_cli.run.expensive import ExpensiveRuns, changed_descriptions
+from twoarch_cli.run.expensive import changed_descriptions
 from twoarch_cli.run.fronts import Fronts
+from twoarch_cli.run.launchers.launching import Launching, check_launcher, notes_on_earlier_jobs
+from twoarch_cli.run.launchers.slurm import is_slurm
+from twoarch_cli.run.making import Ended, Maker, Say, Task, Watch, finishing, fitting_workers
 from twoarch_cli.run.plan import Job, plan_jobs
 from twoarch_cli.run.pool import LocalPool, Pool
 from twoarch_cli.run.versions import Versions
-from twoarch_cli.run.worker import Failure, make_run, probe
+from twoarch_cli.run.worker import Failure, probe
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.history import Command
@@ -28,11 +30,6 @@ from twoarch_cli.store.runs import Run
 
 if TYPE_CHECKING:
     from twoarch_cli.run.cluster import DaskPool
-
-_PROCESS_BYTES = 200 * 2**20  # Python, NumPy and numba
-
-Say = Callable[[str], None]
-Watch = Callable[[Job, int, Progress], None]  # an expensive run's job and seed, and how far it is
 
 
 @dataclass
@@ -63,12 +60,14 @@ class Execution:
 
     def __init__(self, request: Request) -> None:
         self.request, self.store = request, Store(request.out)
+        if request.launcher:
+            check_launcher(request.launcher)
         self.jobs = plan_jobs(request.cells, request.max_seconds)
         for name, conventions in request.report.get("metrics", {}).items():
             make_metric(name, **conventions)  # refuses a wrong value now, and not after the runs
         self.tally = Tally()
         self.started = False  # whether the input has passed every check, and runs were handed out
-        self.missing: list[tuple[Job, int]] = []
+        self.missing: list[Task] = []
         self._fronts = Fronts(self.jobs)
         self._versions = Versions(self.store, request.config_dir)
         of_initial = (note for job in self.jobs if job.initial for note in job.initial.notes)
@@ -101,75 +100,61 @@ class Execution:
         if self.missing:
             self._note_other_code(stored)
             self.notes += changed_descriptions([job.cell for job in self.jobs], stored)
+            self.notes += notes_on_earlier_jobs(self.request, self.missing)
 
     def run(self, advance: Callable[[], None], say: Say, watch: Watch = lambda *_: None) -> None:
         """`advance` is called once for each missing run."""
+        ended = partial(self._count, advance, say)
+        if self.request.launcher and self.missing:
+            self._launch(ended, say)
+            return
+        cell_ids = [job.cell.id for job in self.jobs]
+        maker = Maker(self.store, self.request.snapshots, cell_ids, self._record, ended)
         cheap = [(job, seed) for job, seed in self.missing if not job.request.expensive]
         expensive = [(job, seed) for job, seed in self.missing if job.request.expensive]
         if cheap:
-            self._make_cheap(cheap, advance, say)
+            self._make_cheap(maker, cheap, say)
         else:
             self._record()
         if expensive:
-            self._make_expensive(expensive, advance, say, watch)
+            self._make_expensive(maker, expensive, say, watch)
 
-    def _make_cheap(self, tasks: list[tuple[Job, int]], advance: Callable[[], None], say: Say) -> None:
-        """Whole runs go to the workers."""
+    def _make_cheap(self, maker: Maker, tasks: list[Task], say: Say) -> None:
         with self._pool(min(self.workers, len(tasks)), say) as pool:
             self._probe(pool, [job for job, _ in tasks])
             self._record()
             self.started = True
-            with _finishing(pool, self._obtain, [(pool, *task) for task in tasks]) as outcomes:
-                for job, seed, outcome, made in outcomes:
-                    if isinstance(outcome, Failure) and not self.tally.failed:  # the end may be hours away
-                        say(f"A run of {job.cell.algo} on {job.cell.problem} failed: {outcome.cause}")
-                    if made:
-                        self._save(job, seed, outcome)
-                    else:
-                        self.tally.count(job, outcome, made)
-                    advance()
+            maker.make_cheap(tasks, pool)
 
-    def _make_expensive(
-        self, tasks: list[tuple[Job, int]], advance: Callable[[], None], say: Say, watch: Watch
-    ) -> None:
-        """One run after another, so that each can look up the designs of those before it."""
+    def _make_expensive(self, maker: Maker, tasks: list[Task], say: Say, watch: Watch) -> None:
         with ExitStack() as stack:
             workers = Resources(n_jobs=self.workers)
             if self.request.backend == "dask":
                 pool = stack.enter_context(self._cluster(self.workers, say))
                 count = self.request.n_jobs or max(1, pool.count_workers())
                 workers = Resources(n_jobs=count, executor=stack.enter_context(pool.executor(count)))
-            runs = ExpensiveRuns(self._versions, self.store, self.request.snapshots, workers)
             self.started = True
-            for job, seed in tasks:
-                outcome = runs.make(job, seed, watch)
-                self._save(job, seed, outcome)
-                advance()
-                if isinstance(outcome, Failure):  # the next run would most likely pay for the same fault
-                    break
+            maker.make_expensive(tasks, self._versions, workers, watch)
 
-    def _obtain(self, pool: Pool, job: Job, seed: int) -> tuple[Job, int, Run | Failure, bool]:
-        """With the run, whether it was made now."""
-        stored = None
-        with suppress(DamagedFile):
-            stored = self.store.run(job.cell, seed)
-        if stored and stored.complete:  # another command has made it meanwhile
-            return job, seed, stored, False
-        reached = stored.result.evals if stored else 0
-        return job, seed, pool.call(make_run, job, seed, self.request.snapshots, reached), True
-
-    def _save(self, job: Job, seed: int, outcome: Run | Failure) -> None:
-        if not self.store.has_cell(job.cell):  # the folder was moved away meanwhile
+    def _launch(self, ended: Ended, say: Say) -> None:
+        with LocalPool(1, self.request.config_dir) as pool:  # a mistake shows now, and not after the queue
+            self._probe(pool, [job for job, _ in self.missing if not job.request.expensive])
+        with Launching(self.request, self.store, self.missing, ended, say) as launching:
             self._record()
+            launching.submit([job.cell.id for job in self.jobs], self.workers)
+            self.started = True
+            launching.follow()
+
+    def _count(
+        self, advance: Callable[[], None], say: Say, job: Job, seed: int, outcome: Run | Failure, made: bool
+    ) -> None:
         if isinstance(outcome, Failure):
+            if not (self.tally.failed or job.request.expensive):  # the end may be hours away
+                say(f"A run of {job.cell.algo} on {job.cell.problem} failed: {outcome.cause}")
             self.tally.failed.append((job, seed, outcome))
-            self.store.add_failure(job.cell, seed, outcome.cause, outcome.traceback)
-            return
-        if job.request.expensive:
-            self.store.add_continued_run(job.cell, outcome, keep=[other.cell.id for other in self.jobs])
         else:
-            self.store.add_run(job.cell, outcome)
-        self.tally.count(job, outcome, made=True)
+            self.tally.count(job, outcome, made)
+        advance()
 
     def _note_other_code(self, stored: list[StoredCell]) -> None:
         cells = [job.cell for job in self.jobs]
@@ -189,15 +174,11 @@ class Execution:
             )
 
     def _workers(self) -> int:
-        wanted = self.request.n_jobs or cpu_count()
-        cheap = [job for job in self.jobs if not job.request.expensive]
-        if self.request.address or not cheap:  # a cluster's workers check their own memory
+        request = self.request
+        wanted = request.n_jobs or cpu_count()
+        if request.address or is_slurm(request.launcher):  # a cluster's workers check their own memory
             return wanted
-        sizes = [(job.cell.pop_size or 0, job.n_var, job.request.m, self.request.snapshots) for job in cheap]
-        largest = max(sizes, key=lambda size: bytes_needed(*size))
-        check_memory(*largest)
-        room = bytes_installed() / (bytes_needed(*largest) + _PROCESS_BYTES)
-        fitting = max(1, int(min(wanted, room)))
+        fitting = fitting_workers(wanted, self.jobs, request.snapshots)
         if fitting < wanted:
             self.notes.append(f"using {fitting} of {wanted} workers: the memory holds no more.")
         return fitting
@@ -215,7 +196,7 @@ class Execution:
 
     def _probe(self, pool: Pool, jobs: list[Job]) -> None:
         own = {job.instance: job for job in jobs if job.request.problem.own}
-        with _finishing(pool, pool.call, [(probe, job) for job in own.values()]) as outcomes:
+        with finishing(pool, pool.call, [(probe, job) for job in own.values()]) as outcomes:
             for failure in outcomes:
                 if failure and not failure.died:  # a crash may depend on the point: the runs will tell
                     raise InputError(f"{failure.cause}\n{failure.traceback}".rstrip())
@@ -230,13 +211,3 @@ class Execution:
         self.store.add_command(
             Command(cells=cells, seeds=request.seeds, study=request.study, report=request.report)
         )
-
-
-@contextmanager
-def _finishing(
-    pool: Pool, function: Callable[..., Any], tasks: list[tuple[Any, ...]]
-) -> Iterator[Iterator[Any]]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="joblib")  # that tasks were cancelled, when we stop early
-        with closing(pool.each(function, tasks)) as outcomes:  # type: ignore[type-var]
-            yield outcomes

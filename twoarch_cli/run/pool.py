@@ -19,9 +19,10 @@ from queue import SimpleQueue
 from typing import Any, Self
 
 from joblib import Parallel, delayed
-from joblib.externals.loky import ProcessPoolExecutor
+
+# joblib makes no promise about its copy of loky, so pyproject.toml gives joblib an upper bound.
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from joblib.externals.loky.backend import resource_tracker
-from joblib.externals.loky.process_executor import BrokenProcessPool
 
 from twoarch_cli.run import process
 from twoarch_cli.run.worker import Failure

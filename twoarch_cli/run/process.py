@@ -7,7 +7,6 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from multiprocessing import current_process
 from pathlib import Path
 
 from twoarch_cli.core.lent_streams import lend_streams
@@ -43,19 +42,25 @@ def _print_to_stderr() -> None:
     lend_streams()
 
 
+def wait_for_end(pid: int) -> None:
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        watched = psutil.Process(pid)  # on Windows, os.getppid() stays the same when the parent has ended
+        while watched.is_running() and not (psutil.POSIX and watched.status() == psutil.STATUS_ZOMBIE):
+            time.sleep(0.2)
+
+
 def _end_with(command: int, scratch: Path) -> None:
     """A killed command cannot end its workers, so they watch it."""
     import psutil
 
-    with suppress(psutil.NoSuchProcess):
-        watched = psutil.Process(command)  # on Windows, os.getppid() stays the same when the parent has ended
-        while watched.is_running() and not (psutil.POSIX and watched.status() == psutil.STATUS_ZOMBIE):
-            time.sleep(0.2)
+    wait_for_end(command)
     shutil.rmtree(scratch, ignore_errors=True)
-    with suppress(Exception):  # with what a user's function has started, such as a simulator
-        from joblib.externals.loky.backend.utils import kill_process_tree
-
-        kill_process_tree(current_process())
+    with suppress(psutil.Error):
+        for child in psutil.Process().children(recursive=True):  # such as a simulator of the user's
+            with suppress(psutil.Error):
+                child.kill()
     os._exit(1)
 
 

@@ -1,4 +1,4 @@
-"""What a worker does. It computes and returns; only the command's own process writes."""
+"""What a worker does. It computes and returns; only the process that it works for writes."""
 
 import sys
 from contextlib import suppress

@@ -1,0 +1,98 @@
+"""Make planned runs, and save each as it arrives. The command does this, or else a launcher's job."""
+
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from twoarch_cli.driver.memory import bytes_installed, bytes_needed, check_memory
+from twoarch_cli.evaluation.resources import Progress, Resources
+from twoarch_cli.run.expensive import ExpensiveRuns
+from twoarch_cli.run.plan import Job
+from twoarch_cli.run.pool import Pool
+from twoarch_cli.run.versions import Versions
+from twoarch_cli.run.worker import Failure, make_run
+from twoarch_cli.store.files import DamagedFile
+from twoarch_cli.store.folder import Store
+from twoarch_cli.store.runs import Run
+
+_PROCESS_BYTES = 200 * 2**20  # Python, NumPy and numba
+
+Task = tuple[Job, int]  # a run to make: its cell and its seed
+Say = Callable[[str], None]
+Watch = Callable[[Job, int, Progress], None]  # an expensive run's job and seed, and how far it is
+Ended = Callable[[Job, int, Run | Failure, bool], None]  # a run that is saved, and whether it was made now
+
+
+@dataclass(frozen=True)
+class Maker:
+    store: Store
+    snapshots: int
+    cell_ids: Collection[str]  # of the whole command
+    on_missing_cell: Callable[[], None]
+    ended: Ended
+
+    def make_cheap(self, tasks: list[Task], pool: Pool) -> None:
+        """Whole runs go to the workers."""
+        with finishing(pool, self._obtain, [(pool, *task) for task in tasks]) as outcomes:
+            for job, seed, outcome, made in outcomes:
+                if made:
+                    self._save(job, seed, outcome)
+                self.ended(job, seed, outcome, made)
+
+    def make_expensive(self, tasks: list[Task], versions: Versions, workers: Resources, watch: Watch) -> None:
+        """One run after another, so that each can look up the designs of those before it."""
+        runs = ExpensiveRuns(versions, self.store, self.snapshots, workers)
+        for job, seed in tasks:
+            outcome = runs.make(job, seed, watch)
+            self._save(job, seed, outcome)
+            self.ended(job, seed, outcome, True)
+            if isinstance(outcome, Failure):  # the next run would most likely pay for the same fault
+                break
+
+    def _obtain(self, pool: Pool, job: Job, seed: int) -> tuple[Job, int, Run | Failure, bool]:
+        """With the run, whether it was made now."""
+        stored = stored_run(self.store, job, seed)
+        if stored and stored.complete:  # another command has made it meanwhile
+            return job, seed, stored, False
+        reached = stored.result.evals if stored else 0
+        return job, seed, pool.call(make_run, job, seed, self.snapshots, reached), True
+
+    def _save(self, job: Job, seed: int, outcome: Run | Failure) -> None:
+        if not self.store.has_cell(job.cell):  # the folder was moved away meanwhile
+            self.on_missing_cell()
+        if isinstance(outcome, Failure):
+            self.store.add_failure(job.cell, seed, outcome.cause, outcome.traceback)
+        elif job.request.expensive:
+            self.store.add_continued_run(job.cell, outcome, keep=self.cell_ids)
+        else:
+            self.store.add_run(job.cell, outcome)
+
+
+def stored_run(store: Store, job: Job, seed: int) -> Run | None:
+    """None also if it is damaged."""
+    with suppress(DamagedFile):
+        return store.run(job.cell, seed)
+    return None
+
+
+def fitting_workers(wanted: int, jobs: list[Job], snapshots: int) -> int:
+    """As many of them as this machine's memory holds. Raises InputError if it holds no run."""
+    cheap = [job for job in jobs if not job.request.expensive]
+    if not cheap:
+        return wanted
+    sizes = [(job.cell.pop_size or 0, job.n_var, job.request.m, snapshots) for job in cheap]
+    largest = max(sizes, key=lambda size: bytes_needed(*size))
+    check_memory(*largest)
+    return max(1, int(min(wanted, bytes_installed() / (bytes_needed(*largest) + _PROCESS_BYTES))))
+
+
+@contextmanager
+def finishing(
+    pool: Pool, function: Callable[..., Any], tasks: list[tuple[Any, ...]]
+) -> Iterator[Iterator[Any]]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="joblib")  # that tasks were cancelled, when we stop early
+        with closing(pool.each(function, tasks)) as outcomes:  # type: ignore[type-var]
+            yield outcomes
