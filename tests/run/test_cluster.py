@@ -2,6 +2,7 @@
 
 import gc
 import json
+import platform
 import shutil
 import socket
 import subprocess
@@ -17,7 +18,7 @@ from fixtures.running import STARTS_DASK, link, press_ctrl_c
 
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.fingerprint import PACKAGE
+from twoarch_cli.core.fingerprint import PACKAGE, package_digest
 from twoarch_cli.run import shipping
 
 distributed = pytest.importorskip("distributed")
@@ -95,6 +96,9 @@ def test_workers_with_another_twoarch_and_a_lost_scheduler(cluster, toy, logged,
     cluster.client.run(exec, "import twoarch_cli; twoarch_cli.__version__ = '0.0.1'")
     outcome = twoarch("", *words)
     assert outcome.status == 2 and "twoarch is 0.0.1 on the worker" in outcome.err
+    cluster.client.run(exec, "import sys; sys.version = '2.7.18 ' + sys.version.partition(' ')[2]")
+    outcome = twoarch("", *words)
+    assert outcome.status == 2 and "has Python 2.7.18, and this command has 3." in outcome.err
     (address,) = cluster.client.nthreads()
     assert "no Dask scheduler answers" in twoarch(f"run backend.address={address}").err
     stale.kill()
@@ -112,10 +116,12 @@ def test_workers_with_another_twoarch_and_a_lost_scheduler(cluster, toy, logged,
     assert "connection to the Dask scheduler was lost" in messages and "Traceback" not in messages
 
 
-def test_a_worker_that_joins_later_with_another_source_makes_no_run():
+def test_a_worker_that_joins_later_with_another_source_or_python_makes_no_run():
     from twoarch_cli.run.cluster import _on_worker
 
-    assert "joined later" in _on_worker(b"", "another digest", "", None, print, ()).cause
+    task = "", None, print, (), b""
+    assert "another source" in _on_worker(platform.python_version(), "another digest", *task).cause
+    assert "this command has 2.7.18" in _on_worker("2.7.18", package_digest(), *task).cause
 
 
 @STARTS_DASK

@@ -131,10 +131,12 @@ def without_ctrl_c(spawn: Callable[[], Any]) -> Any:
             return spawn()
     from multiprocessing import resource_tracker as standard_tracker
 
-    for tracker in (resource_tracker, standard_tracker):  # starting one unblocks the signal
-        tracker.ensure_running()
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    # SLURM sends SIGUSR2 to all processes of a job near its time limit. The trackers must outlive that.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR2])
     try:
+        for tracker in (resource_tracker, standard_tracker):  # starting one unblocks SIGINT
+            tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_SETMASK, {*before, signal.SIGINT})
         return spawn()
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
