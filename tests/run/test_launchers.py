@@ -50,10 +50,8 @@ def expensive(own, tmp_path, monkeypatch):
     description = "variables: {x: {lower: 0, upper: 1}}\nobjectives: [a, b]"
     (own / "problem/sim.yaml").write_text(f"command: {command}\n{description}")
     (own / "calls.txt").touch()
-    return [
-        *["run", "algo=guess", "problem=sim", "pop_size=3", "max_evals=6", "out=out", "--config-dir"],
-        str(own),
-    ]
+    settings = "run algo=guess problem=sim pop_size=3 max_evals=6 out=out"
+    return [*settings.split(), "--config-dir", str(own)]
 
 
 def started(*seeds):
