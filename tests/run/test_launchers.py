@@ -195,6 +195,20 @@ def test_jobs_go_on_after_ctrl_c_and_the_next_command_waits_for_them(slurm, toy,
     assert "3 runs made, 2 reused" in messages and len(started(1, 2, 3, 4, 5)) == 5
 
 
+def test_a_job_at_its_time_limit_may_go_back_into_the_queue(slurm, toy, spawn, until):
+    limits = "hydra.launcher.timeout_min=10", "hydra.launcher.max_num_timeout=1"
+    command = spawn(*toy, "algo.fault=wait", SLURM, *limits)
+    until(lambda: started(3))
+    slurm_says("scancel", "--signal=USR2", "1")
+    until(lambda: slurm_says("squeue", "-h", "-o", "%T") == ["PENDING"])
+    Path("marks/go").touch()
+    slurm_says("scontrol", "update", "JobId=1", "StartTime=now")  # or it would wait for two minutes
+    status, messages = ended(command)
+    assert status == 0 and "4 runs made, 0 reused, 0 failed" in messages
+    assert [len(started(seed)) for seed in (1, 2, 3, 4)] == [1, 1, 2, 1]
+    assert "Traceback" not in Path("out/.submitit/1/1_0_log.err").read_text()
+
+
 def test_an_expensive_job_near_its_time_limit_loses_nothing(slurm, expensive, own, spawn, until, twoarch):
     (own / "hold").touch()
     command = spawn(*expensive, SLURM, "hydra.launcher.timeout_min=10")

@@ -104,6 +104,7 @@ class LocalPool(Pool):
                 raise RuntimeError("the pool is closed")
             if place in self._executors:
                 return self._executors[place].submit(function, *arguments)
+            _start_trackers()
             self._executors[place] = executor = ProcessPoolExecutor(
                 1,
                 initializer=process.start,
@@ -129,15 +130,24 @@ def without_ctrl_c(spawn: Callable[[], Any]) -> Any:
 
         with ignoring_ctrl_c():
             return spawn()
+    _start_trackers()  # starting one unblocks the signal
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        return spawn()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_trackers() -> None:
+    """They clean up after the workers, and must outlive the SIGUSR2 that SLURM sends near a time limit."""
+    if sys.platform == "win32":
+        return
     from multiprocessing import resource_tracker as standard_tracker
 
-    # SLURM sends SIGUSR2 to all processes of a job near its time limit. The trackers must outlive that.
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR2])
     try:
-        for tracker in (resource_tracker, standard_tracker):  # starting one unblocks SIGINT
+        for tracker in (resource_tracker, standard_tracker):
             tracker.ensure_running()
-        signal.pthread_sigmask(signal.SIG_SETMASK, {*before, signal.SIGINT})
-        return spawn()
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 

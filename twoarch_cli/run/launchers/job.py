@@ -32,6 +32,7 @@ class _Stopped(KeyboardInterrupt):
 def do_share(launch: Path, config: Any) -> None:
     """The task function that Hydra's launcher calls."""
     share = Share(launch, config.share)
+    share.report(ending="")  # if SLURM has started this job before, that ending no longer holds
     with _unwinding_on_signals(share):
         try:
             _make(pickle.loads(share.work.read_bytes()), share)

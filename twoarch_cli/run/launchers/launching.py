@@ -17,7 +17,8 @@ from typing import Any, Self
 
 from joblib import effective_n_jobs
 
-from twoarch_cli.config.settings import Launcher, Request
+from twoarch_cli.config.hydra_keys import Launcher
+from twoarch_cli.config.settings import Request
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.run.launchers import slurm

@@ -7,7 +7,7 @@ OUT/.launches/<time>-<id>/   one command's jobs, numbered from 0
     log.txt                  what the launcher printed
     <n>.pickle               a job's `Work`. Only that job reads it
     <n>.json                 the names of its runs, for later commands
-    <n>.jsonl                its reports: one line for each run that it has saved, and one at its end
+    <n>.jsonl                its reports: a line for each run that it has saved, and for its start and end
 """
 
 import json

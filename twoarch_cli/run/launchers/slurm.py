@@ -5,7 +5,7 @@ import subprocess
 import sys
 from typing import NamedTuple
 
-from twoarch_cli.config.settings import Launcher
+from twoarch_cli.config.hydra_keys import Launcher
 from twoarch_cli.core.errors import InputError
 
 _ENDINGS = {
