@@ -19,9 +19,10 @@ from queue import SimpleQueue
 from typing import Any, Self
 
 from joblib import Parallel, delayed
-from joblib.externals.loky import ProcessPoolExecutor
+
+# joblib makes no promise about its copy of loky, so pyproject.toml gives joblib an upper bound.
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from joblib.externals.loky.backend import resource_tracker
-from joblib.externals.loky.process_executor import BrokenProcessPool
 
 from twoarch_cli.run import process
 from twoarch_cli.run.worker import Failure
@@ -103,6 +104,7 @@ class LocalPool(Pool):
                 raise RuntimeError("the pool is closed")
             if place in self._executors:
                 return self._executors[place].submit(function, *arguments)
+            _start_trackers()
             self._executors[place] = executor = ProcessPoolExecutor(
                 1,
                 initializer=process.start,
@@ -128,13 +130,24 @@ def without_ctrl_c(spawn: Callable[[], Any]) -> Any:
 
         with ignoring_ctrl_c():
             return spawn()
-    from multiprocessing import resource_tracker as standard_tracker
-
-    for tracker in (resource_tracker, standard_tracker):  # starting one unblocks the signal
-        tracker.ensure_running()
+    _start_trackers()  # starting one unblocks the signal
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         return spawn()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_trackers() -> None:
+    """They clean up after the workers, and must outlive the SIGUSR2 that SLURM sends near a time limit."""
+    if sys.platform == "win32":
+        return
+    from multiprocessing import resource_tracker as standard_tracker
+
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR2])
+    try:
+        for tracker in (resource_tracker, standard_tracker):
+            tracker.ensure_running()
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
