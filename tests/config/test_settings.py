@@ -146,7 +146,7 @@ def test_bad_input_is_refused_in_a_line_and_nothing_is_written(twoarch, tmp_path
 
 
 def test_memory_limits_the_population_and_the_workers(twoarch, monkeypatch):
-    for module in ("driver.memory", "run.execution"):
+    for module in ("driver.memory", "run.making"):
         monkeypatch.setattr(f"twoarch_cli.{module}.bytes_installed", lambda: 8e9)
     assert "GB" in twoarch("run pop_size=10000").err
     assert "using 2 of 8 workers" in twoarch("run pop_size=5500 n_jobs=8 --dry-run").err

@@ -43,7 +43,7 @@ settings (key=value). Several values make a sweep: m=3,5,8 or "m=range(2,11)" or
   out=FOLDER          by default outputs/default, or outputs/<study>
 
 As in Hydra, +experiment=NAME adds a file of your own group, "~key" takes a setting back, and
-hydra/launcher=submitit_slurm sends the runs to a cluster.
+hydra/launcher=submitit_slurm sends the runs to a cluster, in n_jobs jobs.
 
 An expensive problem, such as a simulator, gets one run by default, and needs max_evals or max_seconds.
 

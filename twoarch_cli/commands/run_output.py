@@ -118,11 +118,10 @@ def _scores(execution: Execution) -> Listing | None:
     newest = execution.store.equal_codes.newest  # the folder lists each cell under that code
     metric = request.report.get("metric", "igd")
     conventions = request.report.get("metrics", {}).get(metric)
+    workers = None if request.launcher else request.n_jobs  # a launcher's jobs are not on this machine
     try:
         with reporting.progress() as update:
-            scores = cell_scores(
-                request.out, [*map(newest, cells)], metric, conventions, request.n_jobs, update
-            )
+            scores = cell_scores(request.out, [*map(newest, cells)], metric, conventions, workers, update)
     except InputError as error:  # the runs are safe, so this is no failure of the command
         say(f"No scores: {error}")
         return None
