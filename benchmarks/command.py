@@ -48,6 +48,9 @@ def start(folder: Path) -> Iterator[str]:
     tab = seconds([*TWOARCH, "-sc", "query=fish", "twoarch report problem."], 9)  # reads every problem's file
     yield f"Tab completion: {tab:.2f} s, or {tab / baseline:.2f} times `import numpy, hydra`"
     job = [*TWOARCH, "run", "algo=two_archv", "problem=dtlz3", "m=10"]
+    for cells, command in {1: job, 325: [*TWOARCH, "run", "study=two_archv"]}.items():
+        dry = seconds([*command, "--dry-run", f"out={folder / 'dry'}"], 9)
+        yield f"A dry run of {cells}: {dry:.2f} s, or {dry / baseline:.1f} times `import numpy, hydra`"
     cold, warm = (seconds([*job, f"out={folder / n}"], NUMBA_CACHE_DIR=str(folder / "cache")) for n in "ab")
     yield f"Two_ArchV on DTLZ3, m = 10, 20 runs: {warm:.1f} s, and {cold - warm:.1f} s more to compile"
 

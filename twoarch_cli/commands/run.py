@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -69,8 +71,9 @@ def main(arguments: list[str]) -> int:
     try:
         with _signals_as_exceptions():
             # Imported here, so that --help is quick and Ctrl-C during the imports is handled too.
-            from twoarch_cli.config.settings import first_composition, read_request
-            from twoarch_cli.run.execution import Execution
+            with _importing():
+                from twoarch_cli.config.settings import first_composition, read_request
+                from twoarch_cli.run.execution import Execution
 
             given = options.settings, options.config_dir, options.config_name
             if options.info:
@@ -129,6 +132,20 @@ def parser() -> Parser:
     )
     add("-o", "--output", metavar="FILE", type=Path, help="write here what would go to standard output")
     return hydra_flags.added_to(made, "config")
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Libraries stay to the end, so the garbage collector need not search them, now or at the exit."""
+    if "twoarch_cli.run.execution" in sys.modules or not gc.isenabled():  # a program that calls us again
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

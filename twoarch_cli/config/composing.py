@@ -10,7 +10,7 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hydra import compose, initialize
+from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.plugins import Plugins
 from hydra.errors import ConfigCompositionException, HydraException, MissingConfigException
@@ -22,6 +22,7 @@ from twoarch_cli.config.interpolation import reason
 from twoarch_cli.config.keys import GROUPS
 from twoarch_cli.config.source import WRITTEN, Reading, SearchPath, Source
 from twoarch_cli.config.userfiles import UserFiles
+from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError, unknown
 
 
@@ -97,7 +98,7 @@ def _hydra(reading: Reading) -> Iterator[None]:
     theirs, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
     Source.reading = reading
     try:
-        with warnings.catch_warnings(), initialize(None, job_name="twoarch", version_base="1.3"):
+        with warnings.catch_warnings(), initialize_config_dir(str(catalog.CONF), "twoarch", "1.3"):
             warnings.simplefilter("ignore")  # about a `defaults` list without _self_, which then comes last
             yield
     except InputError:

@@ -141,7 +141,9 @@ class SearchPath(SearchPathPlugin):
     def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
         if Source.reading is None:  # the composition of another program
             return
-        search_path.prepend("twoarch", f"twoarch://{catalog.CONF}")
+        for element in search_path.get_path():
+            if element.provider == "main":
+                element.path = f"twoarch://{catalog.CONF}"
         if folder := Source.reading.files.folder:
             search_path.prepend(_OWN, f"twoarch://{folder}")
 
