@@ -179,7 +179,7 @@ def _folder(out: Any) -> Path | None:
         return None
     if not isinstance(out, str | os.PathLike):
         raise InputError(f"out must be a folder's name, not a {type(out).__name__}.")
-    if (folder := Path(out).expanduser()).is_file():
+    if (folder := Path(os.path.expanduser(out))).is_file():
         raise InputError(f"out={out} is a file: give a folder.")
     return folder
 

@@ -158,7 +158,7 @@ def test_hydras_folders_are_honoured_and_its_other_keys_named():
     found = request("", "mine")
     assert found.out == Path("one/two_archv")
     assert all(
-        key in found.notes[0] for key in ("hydra.sweep.subdir", "hydra.job.chdir", "hydra/job_logging")
+        key in " ".join(found.notes) for key in ("hydra.sweep.subdir", "hydra.job.chdir", "hydra/job_logging")
     )
     assert request("m=3,4", "mine").out == Path("many")
     assert request("out=there", "mine").out == Path("there")

@@ -137,6 +137,42 @@ def test_a_value_that_equals_the_default_still_overrides_a_study():
     assert [(cell.algo.name, cell.variation["eta_c"]) for cell in found.cells] == [("two_archv", 30)]
 
 
+@pytest.mark.parametrize(
+    ("primary", "line", "same"),
+    [
+        ("", "study=s", "algo=moead"),
+        ("", "algo=moead,wide", "algo=moead,wide algo.theta=5"),
+        ("algo: moead\nalgo.theta: 11", "", "algo=moead"),
+    ],
+)
+def test_so_does_one_in_the_package_of_an_option(primary, line, same):
+    save("tuning/usual", "# @package algo\ntheta: 5.0")
+    save("study/s", "algorithms: [{algo: moead, theta: 2}]\nproblem: dtlz2")
+    save("algo/wide", "defaults: [moead]\ntheta: 7")
+    save("mine", primary)
+    assert cells(f"{line} +tuning=usual", "mine") == cells(same)
+
+
+def test_the_later_file_wins_in_any_package():
+    save("mine", "backend: dask\nhydra: {run: {dir: a}, launcher: {timeout_min: 5}}")
+    save("x/backend", "# @package backend\nname: local")
+    save("x/folder", "# @package hydra\nrun: {dir: b}\njob: {chdir: true}")
+    save("x/time", "# @package hydra.launcher\ntimeout_min: 33")
+    save("x/empty", "")
+    found = request("+x=[backend,folder,time,empty] hydra/launcher=submitit_slurm", "mine")
+    assert (found.backend, found.out.name, found.launcher.settings["timeout_min"]) == ("local", "b", 33)
+    assert "hydra.job.chdir" in found.notes[0]
+
+
+def test_a_file_that_an_option_builds_on_belongs_to_that_option_alone():
+    Path("mine.py").write_text("def f(X, name='', load=1): return X\n")
+    save("common", "name: steel\nload: 2")
+    save("problem/b", "_target_: mine.f\nm: 2\nlower: [0, 0]\nupper: 1")
+    save("problem/a", "defaults: [b, /common@_here_]")
+    found = [cell.problem_params for cell in cells("problem=a,b")]
+    assert [(item["name"], item["load"]) for item in found] == [("steel", 2), ("", 1)]
+
+
 def test_a_sweep_over_an_own_group(compositions):
     save("experiment/wide", f"{GLOBAL}runs: 4\nalgo: [sra, nsga3]\nm: 8")
     swept = cells("+experiment=short,wide")
@@ -231,6 +267,12 @@ def test_without_its_plugin_a_launcher_is_refused_as_a_word_and_passed_over_in_a
     save("mine", "defaults: [override hydra/launcher: submitit_slurm]\nhydra: {launcher: {mem_gb: 2}}")
     found = request("", "mine")
     assert found.launcher is None and "pip install hydra-submitit-launcher" in found.notes[0]
+    save("hydra/launcher/ours", "defaults: [submitit_slurm]\npartition: main")
+    save("mine", "defaults: [override hydra/launcher: ours]")
+    assert request("", "mine").launcher is None
+    save("mine", "defaults: [override hydra/launcher: jobilb]")
+    with pytest.raises(InputError, match="Did you mean 'joblib'"):
+        request("", "mine")
 
 
 def test_a_folder_with_the_name_of_a_setting_is_no_group():
@@ -249,7 +291,6 @@ def test_latex_in_a_label_is_no_interpolation():
 def test_info_works_without_a_valid_cell_and_leaves_no_trace(twoarch, caplog):
     outcome = twoarch("run --info m=1 --config-dir . +experiment=short")
     assert outcome.status == 0 and "m: 1\n" in outcome.out and "algo/moead" in outcome.out
-    assert "_written_" not in outcome.out + twoarch("run -cd . +experiment=short --cfg all").out
     assert twoarch("run --dry-run").out.startswith("algo")
 
 
@@ -267,5 +308,13 @@ def test_the_settings_of_a_report_come_from_files_and_words():
         **{"caption": "At 0.01", "name.c": "D"},
     }
     assert settings()["caption"].text == "At 0.05"
+    assert "name.c" not in settings("~name")
+    save("style/paper", "# @package metric\nmargin: 2")
+    assert settings("metric=hv")["metric.margin"].value() == 2
     with pytest.raises(InputError, match="Did you mean 'digits'"):
         settings("~digit")
+
+
+def test_a_folder_may_begin_with_a_tilde(twoarch):
+    twoarch("run max_evals=100 runs=1 n_jobs=1 out=~nobody_here")
+    assert twoarch("report ~nobody_here").status == twoarch("status ~nobody_here").status == 0

@@ -89,6 +89,8 @@ def test_every_setting_that_changes_a_result_makes_another_cell():
         ("algo._target_=os.getcwd", "belongs in a YAML file"),
         ("metric=hv", "twoarch report"),
         ("~pop_sise", "Did you mean 'pop_size'"),
+        ("algo=nsga3 algo.theta=2", "~algo.theta takes it back"),
+        ("~hydra/launcher", "hydra/launcher=basic"),
         ("~m m=3", "both given and deleted"),
         ("~max_evals=5", "is 80000 and not 5"),
         ("+experiment=short", "--config-dir"),

@@ -1,6 +1,7 @@
 """What the runs of a row are scored against."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -119,7 +120,7 @@ def read_front(path: str, rows: list[Row], remarks: list[str]) -> Floats:
     cell = rows[0].cell
     problem = build_problem(cell)
     names = problem.objectives if problem else cell.description.objectives
-    return read_points(Path(path).expanduser(), cell.m, names, remarks)
+    return read_points(Path(os.path.expanduser(path)), cell.m, names, remarks)
 
 
 @cache

@@ -56,7 +56,7 @@ def as_yaml(options: argparse.Namespace, composition: Composition, jobs: list[di
     hydra = {} if options.cfg == "job" else {"hydra": composition.hydras_settings(options.resolve)}
     documents: list[Any] = [hydra] if options.cfg == "hydra" else [hydra | job for job in jobs]
     package = [] if options.package in (None, "_global_") else options.package.split(".")
-    for key in package:
+    for key in [options.package] if options.package in documents[0] else package:  # `report` has dotted keys
         documents = [item[key] for item in documents if isinstance(item, dict) and key in item]
     if not documents:
         raise InputError(f"--package {options.package}: --cfg {options.cfg} shows no such key.")

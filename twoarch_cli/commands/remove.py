@@ -87,7 +87,7 @@ def _parse(arguments: list[str]) -> tuple[Path, list[str], bool]:
         raise InputError("name one folder, as in `twoarch remove outputs/default algo=moead`.")
     if not settings:
         raise InputError("say which runs to remove, as in algo=moead, seed=3 or code=outdated.")
-    return Path(folders[0]).expanduser(), settings, given.yes
+    return Path(os.path.expanduser(folders[0])), settings, given.yes
 
 
 def _chosen(experiment: Experiment, options: Options) -> list[Source]:

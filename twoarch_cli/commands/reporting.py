@@ -82,7 +82,7 @@ def compose(
 def _folders_and_settings(given: list[str]) -> tuple[list[Path], list[str]]:
     words = [word.removeprefix("out=") for word in given]  # that is how `run` names the folder
     settings = [word for word in words if re.search(r"=|^~[\w.]+$", word) and not _is_folder(word)]
-    return [Path(word).expanduser() for word in words if word not in settings], settings
+    return [Path(os.path.expanduser(word)) for word in words if word not in settings], settings
 
 
 def _is_folder(word: str) -> bool:

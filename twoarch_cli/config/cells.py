@@ -1,5 +1,6 @@
 """From the chosen settings of one cell to all that its runs need: YAML files merged in, ${...} resolved."""
 
+import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from twoarch_cli.api import objective_count
 from twoarch_cli.config import problems, programs
 from twoarch_cli.config.groups import ConfigGroups, fixed_objectives, label_text
 from twoarch_cli.config.interpolation import from_environment, interpolated, is_from_environment
-from twoarch_cli.config.keys import DELETED, Choice
+from twoarch_cli.config.keys import DELETED, Choice, is_built_in_parameter
 from twoarch_cli.config.numbers_as_text import check_numbers
 from twoarch_cli.config.targets import load
 from twoarch_cli.config.words import scalar
@@ -229,6 +230,11 @@ class CellResolver:
             return
         names = list(dict.fromkeys(getattr(cell, group).name for cell in cells))
         lacking = [name for name in names if parameter not in self._parameters(group, name)]
+        if lacking == names and is_built_in_parameter(key):
+            raise InputError(
+                f"unknown setting '{key}': it is no parameter of {', '.join(names)}. "
+                f"If a file sets it, ~{key} takes it back."
+            )
         if lacking == names:
             known = {f"{group}.{other}" for name in names for other in self._parameters(group, name)}
             raise unknown("setting", key, known)
@@ -276,7 +282,7 @@ def naming_the_cell(choice: Choice, wanted: bool) -> Iterator[None]:
 
 def _found(kind: str, name: str, places: list[Path]) -> Path:
     for place in places:
-        file = place / Path(name).expanduser()
+        file = place / Path(os.path.expanduser(name))
         if file.is_file():
             return file
     folders = dict.fromkeys(str(place.resolve()) for place in places)

@@ -7,21 +7,23 @@ import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, redirect_stdout
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.plugins import Plugins
 from hydra.errors import ConfigCompositionException, HydraException, MissingConfigException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, read_write
 from omegaconf.errors import OmegaConfBaseException
 
 from twoarch_cli.config.hydra_keys import LAUNCHER, install_hint
 from twoarch_cli.config.interpolation import reason
 from twoarch_cli.config.keys import GROUPS
-from twoarch_cli.config.source import WRITTEN, Reading, SearchPath, Source
+from twoarch_cli.config.source import Reading, SearchPath, Source
 from twoarch_cli.config.userfiles import UserFiles
+from twoarch_cli.config.written import Written, written_settings
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError, unknown
 
@@ -30,7 +32,7 @@ from twoarch_cli.core.errors import InputError, unknown
 class Composition:
     config: DictConfig  # with Hydra's own node
     content: dict[str, Any]  # without it, and with every ${...} as it was written
-    written: dict[str, dict[str, Any]]  # the settings in the user's files, as `source.py` lists them
+    written: dict[str, Written]  # the settings in the user's files
     overrides: list[str]
     reading: Reading
 
@@ -58,7 +60,7 @@ class Composition:
         root, text = logging.getLogger(), io.StringIO()
         handlers, level = list(root.handlers), root.level
         try:
-            with _hydra(replace(self.reading, lists_settings=False)), redirect_stdout(text):
+            with _hydra(self.reading), redirect_stdout(text):
                 hydra = GlobalHydra.instance().hydra
                 assert hydra is not None
                 hydra.show_info(topic, self.reading.primary, self.overrides)
@@ -70,7 +72,7 @@ class Composition:
 
 def composed(files: UserFiles, overrides: list[str], plain_keys: Collection[str]) -> Composition:
     """The primary config with these overrides. `plain_keys` are the command's keys that name no group."""
-    reading = Reading(files, files.primary, plain_keys, lists_settings=True)
+    reading = Reading(files, files.primary, plain_keys)
     with _hydra(reading):
         try:
             config = compose(files.primary, overrides, return_hydra_config=True)
@@ -80,13 +82,17 @@ def composed(files: UserFiles, overrides: list[str], plain_keys: Collection[str]
             if not reading.implied:
                 raise
             config = compose(files.primary, overrides, return_hydra_config=True)
-    content = _content(config)
-    return Composition(config, content, _taken_lists(content), overrides, reading)
+        written = {}
+        if any(file for file, _ in reading.served.values()):
+            loader = GlobalHydra.instance().config_loader()
+            order = loader.compute_defaults_list(files.primary, overrides, RunMode.RUN).defaults
+            written = written_settings(reading, order)
+    return Composition(config, _content(config), written, overrides, reading)
 
 
 def composed_option(files: UserFiles, group: str, name: str) -> dict[str, Any]:
     """All that an option sets, from the top of the config."""
-    with _hydra(Reading(files, f"{group}/{name}")):
+    with _hydra(Reading(files, f"{group}/{name}", is_of_option=True)):
         return _content(compose(f"{group}/{name}"))
 
 
@@ -131,13 +137,3 @@ def _explained(error: Exception, primary: str) -> InputError:
 def _content(config: DictConfig) -> dict[str, Any]:
     content: Any = OmegaConf.to_container(config)
     return {key: value for key, value in content.items() if key != "hydra"}
-
-
-def _taken_lists(node: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Remove the files' lists of settings. Each stands in its file's package."""
-    written = {key: entry for key, entry in node.pop(WRITTEN, {}).items() if entry}
-    for key, inner in node.items():
-        found = _taken_lists(inner) if isinstance(inner, dict) else {}
-        if key == "variation":
-            written |= {f"{key}.{name}": entry for name, entry in found.items()}
-    return written

@@ -48,7 +48,10 @@ def read_overrides(words: Iterable[str], files: UserFiles, own_keys: Collection[
         if deletes and is_group:
             overrides.of_groups[key] = [word]
         elif deletes and key:
-            names = variation_keys() if key == "variation" else [setting_name(key)]
+            if re.match(r"hydra[./]", key):
+                raise InputError(f"{word}: give Hydra's own keys another value, as in hydra/launcher=basic.")
+            inner = {"variation": variation_keys(), "backend": ["backend", "backend.address"]}
+            names = inner.get(key, [setting_name(key)])
             overrides.deleted.update(dict.fromkeys(names, typed))
         elif is_group and typed.strip():
             overrides.of_groups[key] = _group_overrides(Setting(signed_key, typed), files)

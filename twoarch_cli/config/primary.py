@@ -82,20 +82,21 @@ def _set_in_files(
     unchanged = flattened(defaults)
     nested = flattened({key: value for key, value in composition.content.items() if "." not in str(key)})
     for key, value in flattened(composition.content).items():
-        if key not in unchanged or repr(unchanged[key]) != repr(value):  # NaN is not equal to itself
+        # repr, since NaN is not equal to itself. An empty file leaves {} under its group's name.
+        if repr(unchanged.get(key, {})) != repr(value):
             found[key] = value
     for key, entry in composition.written.items():
         group, _, name = key.partition(".")
         # A primary config of the user's replaces a dictionary of an option that it did not choose itself.
-        replaces = is_own and isinstance(entry["value"], dict) and not _is_chosen(composition, group)
-        if entry["form"] == "choice":
+        replaces = is_own and isinstance(entry.value, dict) and not _is_chosen(composition, group)
+        if entry.form == "choice":
             continue
-        if entry["form"] == "whole" or replaces:
-            found[key] = entry["value"]
+        if entry.form == "whole" or replaces:
+            found[key] = entry.value
         elif name != "_target_" or not composition.choice(group):  # --cfg job shows an option's function
-            found[key] = nested.get(key, entry["value"])  # backend=dask has replaced all under `backend`
+            found[key] = nested.get(key, entry.value)  # backend=dask has replaced all under `backend`
     return found
 
 
 def _is_chosen(composition: Composition, group: str) -> bool:
-    return composition.written.get(group, {}).get("form") == "choice"
+    return group in composition.written and composition.written[group].form == "choice"

@@ -46,7 +46,8 @@ def compose_reading(command: str, words: list[str], config_dir: Path | None, con
 
     known = defaults | primary.in_files | {key: scalar(text) for key, text in texts.items()}
     names = {group: str(known[group]) for group in GROUPS if known.get(group)}
-    in_files = {key: interpolated(known, names, key) for key in primary.in_files}
+    kept = [key for key in primary.in_files if key.partition(".")[0] not in overrides.deleted]
+    in_files = {key: interpolated(known, names, key) for key in kept}
     settings = as_settings([], in_files) | overrides.settings
     config = defaults | in_files | {key: scalar(setting.text) for key, setting in overrides.settings.items()}
     return Composed(settings, config, primary.composition, groups.files.notes)

@@ -1,5 +1,6 @@
 """The YAML files of a user: those in --config-dir, and the one that --config-name names."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,7 @@ class UserFiles:
 
 def _file_at(name: str, folder: Path | None) -> Path | None:
     """The file that `name` is the path of, or None if it is a plain name."""
-    path = Path(name).expanduser()
+    path = Path(os.path.expanduser(name))
     has_ending = path.suffix.lower() in _ENDINGS
     has_folder = name != path.name
     if not (has_ending or has_folder):

@@ -48,7 +48,7 @@ def load(folder: str | os.PathLike[str], /, *more: str | os.PathLike[str], **set
     <Results: 1 algorithm, 1 instance, 4 runs>
     """
     words = [item for item in more if isinstance(item, str) and "=" in item and not os.path.isdir(item)]
-    folders = [Path(item).expanduser() for item in (folder, *more) if item not in words]
+    folders = [Path(os.path.expanduser(item)) for item in (folder, *more) if item not in words]
     experiment = read_folders(folders)
     _warn(f"Skipped: {message}" for message in experiment.skipped)
     return Results(experiment, as_settings(words, settings))
