@@ -249,7 +249,7 @@ class Shell:
 
     def __init__(self, name, folder):
         pexpect = pytest.importorskip("pexpect")
-        if sys.platform == "win32" or not shutil.which(name):
+        if not shutil.which(name):
             pytest.skip(f"needs {name} and a pty")
         stub = folder / ".bin" / "twoarch"
         stub.parent.mkdir()
@@ -274,6 +274,7 @@ class Shell:
 @pytest.mark.parametrize(
     ("name", "script"), [("bash", "bash"), ("zsh", "zsh"), ("zsh", "bash"), ("fish", "fish")]
 )
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pty")
 def test_pressing_tab(tmp_path, request, name, script):
     (tmp_path / ODD).write_text("")
     (tmp_path / "yaml.py").write_text("open('ran', 'w')")
