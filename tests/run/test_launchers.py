@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -202,6 +203,7 @@ def test_a_job_at_its_time_limit_may_go_back_into_the_queue(slurm, toy, spawn, u
     slurm_says("scancel", "--signal=USR2", "1")
     until(lambda: slurm_says("squeue", "-h", "-o", "%T") == ["PENDING"])
     Path("marks/go").touch()
+    time.sleep(2)  # a node refuses a job that starts again within the second in which it was ended
     slurm_says("scontrol", "update", "JobId=1", "StartTime=now")  # or it would wait for two minutes
     status, messages = ended(command)
     assert status == 0 and "4 runs made, 0 reused, 0 failed" in messages
