@@ -230,12 +230,12 @@ class CellResolver:
             return
         names = list(dict.fromkeys(getattr(cell, group).name for cell in cells))
         lacking = [name for name in names if parameter not in self._parameters(group, name)]
-        if lacking == names and is_built_in_parameter(key):
-            raise InputError(
-                f"unknown setting '{key}': it is no parameter of {', '.join(names)}. "
-                f"If a file sets it, ~{key} takes it back."
-            )
         if lacking == names:
+            if is_built_in_parameter(key):
+                raise InputError(
+                    f"unknown setting '{key}': it is no parameter of {', '.join(names)}. "
+                    f"If a file sets it, ~{key} takes it back."
+                )
             known = {f"{group}.{other}" for name in names for other in self._parameters(group, name)}
             raise unknown("setting", key, known)
         if lacking:

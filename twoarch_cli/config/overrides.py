@@ -1,6 +1,5 @@
 """Sort a command's words by what Hydra is to do with them."""
 
-import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -45,17 +44,18 @@ def read_overrides(words: Iterable[str], files: UserFiles, own_keys: Collection[
         if key in (*overrides.of_hydra, *overrides.of_groups):
             raise InputError(f"{key} is given twice: give it once, with commas between its values.")
         is_group = setting_name(key) not in own_keys and bool(files.options(key.partition("@")[0]))
+        is_hydras = key.startswith(("hydra.", "hydra/"))
         if deletes and is_group:
             overrides.of_groups[key] = [word]
         elif deletes and key:
-            if re.match(r"hydra[./]", key):
+            if is_hydras:
                 raise InputError(f"{word}: give Hydra's own keys another value, as in hydra/launcher=basic.")
             inner = {"variation": variation_keys(), "backend": ["backend", "backend.address"]}
             names = inner.get(key, [setting_name(key)])
             overrides.deleted.update(dict.fromkeys(names, typed))
         elif is_group and typed.strip():
             overrides.of_groups[key] = _group_overrides(Setting(signed_key, typed), files)
-        elif re.match(r"hydra[./]", key) and typed.strip():
+        elif is_hydras and typed.strip():
             if key == "hydra.searchpath":
                 raise InputError("twoarch does not follow hydra.searchpath: name a folder with --config-dir.")
             overrides.of_hydra[key] = Setting(signed_key, typed)

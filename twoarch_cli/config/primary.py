@@ -41,8 +41,10 @@ def compose_primary(
         raise unknown("--config-name", files.primary, [*files.of(""), built_in])
     words = [*variant, *(f"{group}={quoted(name)}" for group, name in options.items())]
     for key in filter(_HYDRAS_KEY.fullmatch, values):
-        # ++, because a parameter need not be in its option's file. A dictionary replaces, and is not merged.
-        words += [f"++{key}=null"] * values[key].startswith(("{", "[")) + [f"++{key}={values[key]}"]
+        if values[key].startswith(("{", "[")):  # it replaces what is there, whereas Hydra would merge
+            words.append(f"++{key}=null")
+        # ++, because a parameter need not be in its option's file.
+        words.append(f"++{key}={values[key]}")
     for key in filter(_HYDRAS_KEY.fullmatch, overrides.deleted):
         if value := overrides.deleted[key]:
             words.append(f"~{key}={value}")
@@ -53,7 +55,7 @@ def compose_primary(
     composition.config.hydra.overrides.task = task
     composition.config.hydra.job.override_dirname = ",".join(sorted(task))
     found = _set_in_files(groups, composition, catalog.entry(".", built_in), is_own)
-    typed = {*values, *overrides.settings, *overrides.deleted}
+    typed = {*overrides.settings, *overrides.deleted}
     in_files = {key: found[key] for key in found if key not in typed and not key.startswith("hydra.")}
     for key, value in in_files.items():
         if isinstance(value, dict) and files.options(key):
@@ -86,11 +88,11 @@ def _set_in_files(
         if repr(unchanged.get(key, {})) != repr(value):
             found[key] = value
     for key, entry in composition.written.items():
+        if entry.form == "choice":
+            continue
         group, _, name = key.partition(".")
         # A primary config of the user's replaces a dictionary of an option that it did not choose itself.
         replaces = is_own and isinstance(entry.value, dict) and not _is_chosen(composition, group)
-        if entry.form == "choice":
-            continue
         if entry.form == "whole" or replaces:
             found[key] = entry.value
         elif name != "_target_" or not composition.choice(group):  # --cfg job shows an option's function

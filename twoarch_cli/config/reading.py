@@ -29,7 +29,7 @@ def compose_reading(command: str, words: list[str], config_dir: Path | None, con
     # Here `algo` and `problem` select among stored runs, and need not be options of ours.
     own_keys = {*catalog.entry(".", "report"), *defaults, *OF_CELL, "seed"}
     overrides = read_overrides(words, groups.files, own_keys)
-    for key in overrides.of_hydra:
+    if key := next(iter(overrides.of_hydra), None):
         raise InputError(f"{key} is a setting of `twoarch run`. Name the folder to read without a key.")
     known_groups = {*own_keys, "name", "variation"}
     for key in overrides.deleted:

@@ -70,7 +70,8 @@ def read_request(
     _check_alike([layers for layers, _ in chosen])
     shared = [key for layers, _ in chosen for key in layers.given if keys.is_parameter(key)]
     resolver = CellResolver(groups, shared + (study.shared if study else []), study_name)
-    cells = resolver.resolve(_combinations([choice for _, choices in chosen for choice in choices], {}))
+    _check_size(sum(len(choices) for _, choices in chosen))
+    cells = resolver.resolve([choice for _, choices in chosen for choice in choices])
     if command["runs"] is None:
         command["runs"] = 1 if any(cell.expensive for cell in cells) else catalog.defaults()["runs"]
     seeds = _seeds(command["seed"], command["runs"], len(cells))
@@ -131,7 +132,7 @@ def _check_alike(parts: list[Layers]) -> None:
 
     first, *others = map(of_command, parts)
     for other in others:
-        for key in (key for key in first | other if first.get(key) != other.get(key)):
+        if key := next((key for key in first | other if first.get(key) != other.get(key)), None):
             raise InputError(
                 f"the files of this sweep differ in {key}, which holds for a whole command: "
                 f"give {key} on the command line, or use one command for each."
@@ -220,11 +221,14 @@ def _choices(groups: ConfigGroups, given: Sweep, study: Study | None) -> list[Ch
 
 
 def _combinations(bases: list[Choice], sweep: Sweep) -> list[Choice]:
-    cells = len(bases) * math.prod(len(values) for values in sweep.values())
-    if cells > MAX_CELLS:
-        raise InputError(f"this sweep has {cells:,} cells, and the limit is {MAX_CELLS:,}: split it.")
+    _check_size(len(bases) * math.prod(len(values) for values in sweep.values()))
     combinations = [dict(zip(sweep, values, strict=True)) for values in product(*sweep.values())]
     return [base | combination for base in bases for combination in combinations]
+
+
+def _check_size(cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(f"this sweep has {cells:,} cells, and the limit is {MAX_CELLS:,}: split it.")
 
 
 def _seeds(firsts: list[Any], runs: int, cells: int) -> list[int]:

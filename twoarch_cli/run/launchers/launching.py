@@ -5,7 +5,6 @@ import os
 import pickle
 import shutil
 import subprocess
-import sys
 import time
 import uuid
 from collections import defaultdict
@@ -21,6 +20,7 @@ from twoarch_cli.config.hydra_keys import Launcher
 from twoarch_cli.config.settings import Request
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
+from twoarch_cli.evaluation.function_process import python_calling
 from twoarch_cli.run.launchers import slurm
 from twoarch_cli.run.launchers.local import end_launcher
 from twoarch_cli.run.launchers.shares import LAUNCHES, Share, Work, dealt, run_name, usual_job_count
@@ -202,13 +202,14 @@ class Launching:
         return max(1, workers // cores) if joblibs == -1 else int(effective_n_jobs(joblibs))
 
     def _start_plugin(self) -> None:
+        from twoarch_cli.run.launchers import plugin  # only a launch needs its imports
+
         settings, jobs = self._launcher.settings, len(self._own)
         asked = {"settings": settings, "jobs": jobs, "slurm": self._is_slurm, "command": os.getpid()}
         (self._folder / "launcher.json").write_text(json.dumps(asked), encoding="utf-8")
-        program = "from twoarch_cli.run.launchers.plugin import main; main()"
         with (self._folder / "log.txt").open("wb") as log:
             self._plugin = subprocess.Popen(
-                [sys.executable, "-c", program, self._folder],
+                [*python_calling(plugin.main), str(self._folder)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -42,7 +42,7 @@ class _Loader:
 
 
 def main() -> None:
-    launch = Path(sys.argv[1])
+    launch = Path(sys.argv[-1])
     asked = json.loads((launch / "launcher.json").read_bytes())
     if not asked["slurm"]:
         threading.Thread(target=_end_with, args=(asked["command"],), daemon=True).start()
