@@ -20,7 +20,7 @@ from simulator import SIMULATOR, problem_of
 
 from twoarch_cli import minimize
 from twoarch_cli.evaluation.journal import read_journal
-from twoarch_cli.evaluation.program import Program
+from twoarch_cli.workers.program import Program
 
 WORKERS = 2
 LOGGING_SIMULATOR = """

@@ -18,7 +18,7 @@ import numpy as np
 
 from twoarch_cli import Problem, minimize
 from twoarch_cli.evaluation.journal import read_journal
-from twoarch_cli.evaluation.program import Program
+from twoarch_cli.workers.program import Program
 
 VARIABLES = {
     "thickness": {"lower": 1, "upper": 20},

@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from twoarch_cli.core.population import Population
     from twoarch_cli.core.problem import Problem
     from twoarch_cli.core.search import Search
-    from twoarch_cli.evaluation.program import Program
     from twoarch_cli.problems.pymoo_adapter import from_pymoo
     from twoarch_cli.report.results import load
+    from twoarch_cli.workers.program import Program
 
 __version__ = "0.1.0"
 __all__ = ["Population", "Problem", "Program", "Search", "from_pymoo", "load", "make_problem", "minimize"]
@@ -18,7 +18,7 @@ __all__ = ["Population", "Problem", "Program", "Search", "from_pymoo", "load", "
 _HOMES = {
     "Population": "core.population",
     "Problem": "core.problem",
-    "Program": "evaluation.program",
+    "Program": "workers.program",
     "Search": "core.search",
     "from_pymoo": "problems.pymoo_adapter",
     "load": "report.results",

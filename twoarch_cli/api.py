@@ -21,7 +21,7 @@ from twoarch_cli.core.result import Result
 from twoarch_cli.driver.initial import starting_designs
 from twoarch_cli.driver.loop import Algorithm
 from twoarch_cli.driver.setup import default_algorithm, keywords, prepare
-from twoarch_cli.evaluation.resources import Progress, Resources
+from twoarch_cli.workers.resources import Progress, Resources
 
 
 def make_problem(name: str, m: int | None = None, **parameters: Any) -> Problem:

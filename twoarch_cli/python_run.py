@@ -12,8 +12,6 @@ from twoarch_cli.core.calls import name_of
 from twoarch_cli.core.problem import Front, Problem
 from twoarch_cli.core.result import Result
 from twoarch_cli.driver.setup import RunSetup
-from twoarch_cli.evaluation.resources import Resources
-from twoarch_cli.evaluation.workers import runs_apart
 from twoarch_cli.identity.behaviour import Verdict, check_cheap, check_expensive, refusal, stored_rows
 from twoarch_cli.identity.describing import cell_of
 from twoarch_cli.identity.edits import declare_same_results
@@ -28,6 +26,8 @@ from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store
 from twoarch_cli.store.history import Command
 from twoarch_cli.store.runs import Run, versions
+from twoarch_cli.workers.evaluating import runs_apart
+from twoarch_cli.workers.resources import Resources
 
 _OPTION = "same_results=True"
 

@@ -9,10 +9,10 @@ import pytest
 
 from twoarch_cli import Problem, minimize
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.driver.initial import starting_designs
 from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.sources import read_sources
-from twoarch_cli.textfiles.columns import Hints
 
 CASES = Path(__file__).with_name("cases")
 VARIABLES = {"temp": {"lower": 100, "upper": 200}, "minutes": {"lower": 10, "upper": 60}}

@@ -16,7 +16,7 @@ from twoarch_cli.driver.initial import starting_designs
 from twoarch_cli.driver.setup import prepare
 from twoarch_cli.evaluation.evaluator import FIRST_DESIGNS
 from twoarch_cli.evaluation.journal import open_journal, read_journal
-from twoarch_cli.evaluation.resources import Resources
+from twoarch_cli.workers.resources import Resources
 
 VARIABLES = {
     "thickness": {"lower": 1, "upper": 20},

@@ -8,7 +8,7 @@ import pytest
 from twoarch_cli import Problem, minimize
 from twoarch_cli.algorithms.nsga2 import nsga2
 from twoarch_cli.driver.setup import prepare
-from twoarch_cli.evaluation.resources import Resources
+from twoarch_cli.workers.resources import Resources
 
 
 @pytest.fixture

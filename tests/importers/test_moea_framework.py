@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.sources import read_sources
-from twoarch_cli.textfiles.columns import Hints
 
 
 @pytest.fixture

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles import files
+from twoarch_cli.datafiles.columns import Hints
+from twoarch_cli.datafiles.points import read_points
 from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.sources import read_sources
-from twoarch_cli.textfiles import files
-from twoarch_cli.textfiles.columns import Hints
-from twoarch_cli.textfiles.points import read_points
 
 POINTS = [[0.5, 1234.25], [-0.125, 2e-5]]
 HEADER = "Algorithm,Problem,IndicatorName,ExecutionId,IndicatorValue\n"

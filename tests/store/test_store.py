@@ -114,7 +114,7 @@ def bomb(file):
     ],
 )
 def test_a_foreign_file_is_named_and_skipped(twoarch, tmp_path, monkeypatch, damage):
-    monkeypatch.setattr("twoarch_cli.textfiles.arrayfile.MAX_INFLATED_BYTES", 10**6)
+    monkeypatch.setattr("twoarch_cli.datafiles.arrayfile.MAX_INFLATED_BYTES", 10**6)
     store, folder = fill(tmp_path / "out", (1, 2))
     damage(folder / "seed-1.npz")
     with pytest.raises(DamagedFile, match=r"seed-1\.npz"):

@@ -7,8 +7,8 @@ own runs of its problem.
 from dataclasses import replace
 
 from twoarch_cli.analysis.source import Source
+from twoarch_cli.datafiles.headings import check_order
 from twoarch_cli.store.cell import Cell
-from twoarch_cli.textfiles.headings import check_order
 
 
 def adopt_imports(sources: list[Source]) -> list[Source]:

@@ -110,7 +110,7 @@ def reference_of(row: Row, given: Floats | None, run_digests: list[str], skipped
 
 def read_front(path: str, rows: list[Row], remarks: list[str]) -> Floats:
     """The file of `metric.front`, the front of one problem. `remarks` gets what the user should know."""
-    from twoarch_cli.textfiles.points import read_points
+    from twoarch_cli.datafiles.points import read_points
 
     keys = [f"problem.{key}=" for key in differing([row.cell.problem_params for row in rows])]
     if len({(row.cell.problem, row.cell.m) for row in rows}) > 1:

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from twoarch_cli.analysis.score import Score
+from twoarch_cli.datafiles.arrayfile import read_bytes
 from twoarch_cli.store.folder import StoredCell, write_atomically
-from twoarch_cli.textfiles.arrayfile import read_bytes
 
 _LARGEST_FILE = 2**28
 

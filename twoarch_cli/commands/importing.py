@@ -131,8 +131,8 @@ def _paths(word: str) -> list[str]:
 def _request(settings: dict[str, Setting]) -> Request:
     from twoarch_cli.core.limits import Objectives
     from twoarch_cli.core.parameters import checked
+    from twoarch_cli.datafiles.columns import Hints
     from twoarch_cli.importers.request import Request
-    from twoarch_cli.textfiles.columns import Hints
 
     texts = {key: setting.text for key, setting in settings.items()}
 

@@ -10,7 +10,7 @@ from twoarch_cli.commands.printout import Heading, Listing, Printout
 from twoarch_cli.config.groups import ConfigGroups, fixed_objectives
 from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import unknown
-from twoarch_cli.textfiles.decoding import read_text
+from twoarch_cli.datafiles.decoding import read_text
 
 _TITLES = {"algo": "algorithms", "problem": "problems", "metric": "metrics", "study": "studies"}
 

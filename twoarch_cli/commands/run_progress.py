@@ -15,9 +15,9 @@ from twoarch_cli.commands.streams import is_screen
 from twoarch_cli.core.wording import counted
 
 if TYPE_CHECKING:
-    from twoarch_cli.evaluation.resources import Progress
     from twoarch_cli.run.execution import Execution
     from twoarch_cli.run.plan import Job
+    from twoarch_cli.workers.resources import Progress
 
 _SECONDS_BETWEEN_LINES = 30
 _SECONDS_BEFORE_FIRST_LINE = 2  # of an expensive run, whose user wants to see that it works

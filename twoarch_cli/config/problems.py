@@ -15,8 +15,8 @@ from twoarch_cli.core.limits import Variables
 from twoarch_cli.core.parameters import Seconds, checked, checked_arguments
 from twoarch_cli.core.problem import WILL_BE_EXPENSIVE, Problem
 from twoarch_cli.driver.setup import keywords, with_defaults
-from twoarch_cli.evaluation.program import Program
 from twoarch_cli.kernels.formula import Formula
+from twoarch_cli.workers.program import Program
 
 # What a YAML file may say about a plain function or a command. Other keys are passed to the function.
 _NAMES = ("objectives", "variables", "maximize", "integers")

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.textfiles.decoding import decode_file
+from twoarch_cli.datafiles.decoding import decode_file
 
 MAX_BYTES = 10 * 2**20
 _MAX_VALUES = 1_000_000  # once aliases are expanded

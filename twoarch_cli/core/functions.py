@@ -20,7 +20,7 @@ from twoarch_cli.core.wording import listed
 
 
 class ExternalFunction(ABC):
-    """A function that another program computes. evaluation/program.py makes one."""
+    """A function that another program computes. workers/program.py makes one."""
 
     @abstractmethod
     def __call__(self, design: Design) -> dict[str, Any]:

@@ -21,10 +21,10 @@ from twoarch_cli.core.problem import Problem, as_inequalities
 from twoarch_cli.core.result import Result
 from twoarch_cli.core.variables import Space
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.textfiles.columns import Hints
-from twoarch_cli.textfiles.records import Record, Records, read_records, records_of
-from twoarch_cli.textfiles.sheet import UNSAVED_FORMULA, Sheet, why_no_number
-from twoarch_cli.textfiles.usable_rows import Reasons, notes_on_rows, stands_for_no_result
+from twoarch_cli.datafiles.columns import Hints
+from twoarch_cli.datafiles.records import Record, Records, read_records, records_of
+from twoarch_cli.datafiles.sheet import UNSAVED_FORMULA, Sheet, why_no_number
+from twoarch_cli.datafiles.usable_rows import Reasons, notes_on_rows, stands_for_no_result
 
 _MOST_NAMED = 20  # bad rows
 

@@ -21,8 +21,8 @@ from twoarch_cli.driver.loop import Algorithm, Stopwatch, drive
 from twoarch_cli.driver.memory import check_memory
 from twoarch_cli.driver.start import start_from
 from twoarch_cli.evaluation.journal import Journal, Plan, open_journal
-from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.operators.dominance import nondominated
+from twoarch_cli.workers.resources import Resources
 
 ResultKind = Literal["population", "archive"]
 

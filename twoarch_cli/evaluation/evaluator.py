@@ -17,9 +17,9 @@ from twoarch_cli.core.wording import counted
 from twoarch_cli.evaluation.history import History, Key, by_key, keys_of, new_evaluation, of_other_runs
 from twoarch_cli.evaluation.journal import Evaluation, Journal
 from twoarch_cli.evaluation.outage import OutageWatch
-from twoarch_cli.evaluation.outcome import Outcome, judged
-from twoarch_cli.evaluation.resources import Progress, Resources
-from twoarch_cli.evaluation.workers import Workers
+from twoarch_cli.workers.evaluating import Workers
+from twoarch_cli.workers.outcome import Outcome, judged
+from twoarch_cli.workers.resources import Progress, Resources
 
 FIRST_DESIGNS = 12  # if so many fail from the start, the fault is hardly theirs
 _TICK_SECONDS = 0.25

@@ -13,7 +13,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.functions import Outputs
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.evaluation.journal import Evaluation, Source, read_contents
-from twoarch_cli.evaluation.outcome import Outcome
+from twoarch_cli.workers.outcome import Outcome
 
 Key = bytes  # of a design
 

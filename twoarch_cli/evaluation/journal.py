@@ -17,7 +17,7 @@ from typing import IO, Any, Literal, NamedTuple
 
 from twoarch_cli.core import disk
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.evaluation.outcome import Status
+from twoarch_cli.workers.outcome import Status
 
 FORMAT = 1
 

@@ -12,11 +12,11 @@ from twoarch_cli.core.population import violations
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.evaluation.history import by_key
 from twoarch_cli.evaluation.journal import read_journal
-from twoarch_cli.evaluation.resources import Resources
-from twoarch_cli.evaluation.workers import Workers
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
+from twoarch_cli.workers.evaluating import Workers
+from twoarch_cli.workers.resources import Resources
 
 _RUNS, _ROWS_OF_A_FRONT = 3, 8  # that are evaluated again
 _ROUNDING = 1e-9  # a row may round differently alone than among others

@@ -23,11 +23,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twoarch_cli.core.calls import name_of
-from twoarch_cli.evaluation.program import Program
 from twoarch_cli.identity.programs import command_digest
 from twoarch_cli.identity.source import instructions, spelled
 from twoarch_cli.identity.syntax import code_digest, is_users_file, module_file, module_files, tree_digest
 from twoarch_cli.store.cell import digest
+from twoarch_cli.workers.program import Program
 
 _PLAIN = (Number, str, bytes, range, slice, Enum, date, timedelta, np.generic, PurePath)
 _ADDING = ("append", "extend", "add", "update", "setdefault")

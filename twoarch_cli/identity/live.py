@@ -13,11 +13,11 @@ from typing import Any
 import cloudpickle
 
 from twoarch_cli.core.wording import listed
-from twoarch_cli.evaluation.function_process import python_calling
 from twoarch_cli.identity.earlier import earlier_digest
 from twoarch_cli.identity.reach import Reach
 from twoarch_cli.identity.syntax import module_files
 from twoarch_cli.identity.values import plain
+from twoarch_cli.workers.function_process import python_calling
 
 _HOLDING_NOTHING = ("a tool", "None")
 

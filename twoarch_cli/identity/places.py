@@ -12,10 +12,10 @@ from typing import NamedTuple
 import yaml
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles.decoding import decode_file
 from twoarch_cli.identity.syntax import file_digest, file_tree, tree_digest
 from twoarch_cli.store.cell import digest
 from twoarch_cli.store.history import CodeRecord
-from twoarch_cli.textfiles.decoding import decode_file
 
 KEYS = "keys "  # begins the part of a YAML file, before the names of the keys that count
 _MOST_FILES, _MOST_BYTES = 200, 100 * 2**20  # in a folder

@@ -17,7 +17,6 @@ from pathlib import Path, PurePath
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType, NoneType
 from typing import Any
 
-from twoarch_cli.evaluation.program import Program
 from twoarch_cli.identity.access import (
     Named,
     attribute_of,
@@ -46,6 +45,7 @@ from twoarch_cli.identity.values import (
     plain,
 )
 from twoarch_cli.store.cell import digest
+from twoarch_cli.workers.program import Program
 
 _MOST_TEXTS = 2000  # that are tried as the names of files
 _BY_COMPUTED_NAME = {"eval", "exec", "globals", "import_module", "__import__"}

@@ -8,9 +8,7 @@ from pathlib import Path
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
-from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
-from twoarch_cli.importers.request import Log, Request
-from twoarch_cli.textfiles.arrays import (
+from twoarch_cli.datafiles.arrays import (
     ARRAY_ENDINGS,
     CONDITIONS,
     Arrays,
@@ -18,9 +16,11 @@ from twoarch_cli.textfiles.arrays import (
     point_sets,
     read_arrays,
 )
-from twoarch_cli.textfiles.files import ending, unpacked_name
-from twoarch_cli.textfiles.roles import FRONT_NAME, Role, bare, run_in_name
-from twoarch_cli.textfiles.table import read_matrix
+from twoarch_cli.datafiles.files import ending, unpacked_name
+from twoarch_cli.datafiles.roles import FRONT_NAME, Role, bare, run_in_name
+from twoarch_cli.datafiles.table import read_matrix
+from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
+from twoarch_cli.importers.request import Log, Request
 
 _COMPANION = re.compile(r"(?<![a-z])(x|g|cv|var)(?![a-z])")
 

@@ -10,6 +10,12 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
+from twoarch_cli.datafiles.columns import Columns, Hints, assign_columns, is_our_log
+from twoarch_cli.datafiles.files import ending
+from twoarch_cli.datafiles.roles import BUDGET, Role, bare, position_in_name, run_in_name
+from twoarch_cli.datafiles.sheet import is_missing
+from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.usable_rows import CONDITIONS, usable_rows
 from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
 from twoarch_cli.importers.request import Log
 from twoarch_cli.importers.run_numbers import numbers_in_column, whole_numbers
@@ -26,12 +32,6 @@ from twoarch_cli.importers.variables import (
     values_of,
     variable_columns,
 )
-from twoarch_cli.textfiles.columns import Columns, Hints, assign_columns, is_our_log
-from twoarch_cli.textfiles.files import ending
-from twoarch_cli.textfiles.roles import BUDGET, Role, bare, position_in_name, run_in_name
-from twoarch_cli.textfiles.sheet import is_missing
-from twoarch_cli.textfiles.table import Table
-from twoarch_cli.textfiles.usable_rows import CONDITIONS, usable_rows
 
 # A column in one of these roles cannot mean that the rows are from several runs.
 _HARMLESS = (Role.BOOKKEEPING, Role.SECONDS, Role.VARIABLE)

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles.files import unpacked_name
+from twoarch_cli.datafiles.table import read_matrix
 from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.request import Log
-from twoarch_cli.textfiles.files import unpacked_name
-from twoarch_cli.textfiles.table import read_matrix
 
 FRONT_NAME = re.compile(r"fun\.?([0-9]{1,9})\.[ct]sv", re.IGNORECASE)  # not BEST_* or MEDIAN_*, which repeat
 SUMMARY_NAME = re.compile(r".*summary.*\.csv", re.IGNORECASE)

@@ -7,9 +7,9 @@ from functools import cache
 
 from twoarch_cli.api import make_problem
 from twoarch_cli.core import catalog
+from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.importers.request import Request
 from twoarch_cli.store.cell import Cell
-from twoarch_cli.textfiles.columns import Hints
 
 
 @cache

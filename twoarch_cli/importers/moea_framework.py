@@ -16,15 +16,15 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats, Mask
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted
+from twoarch_cli.datafiles.columns import Hints
+from twoarch_cli.datafiles.files import ending
+from twoarch_cli.datafiles.roles import bare
+from twoarch_cli.datafiles.sheet import Sheet, is_comment, is_finite_number, is_number
+from twoarch_cli.datafiles.table import Table
 from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
 from twoarch_cli.importers.fronts import column_names
 from twoarch_cli.importers.known_problems import built_in
 from twoarch_cli.importers.request import Log
-from twoarch_cli.textfiles.columns import Hints
-from twoarch_cli.textfiles.files import ending
-from twoarch_cli.textfiles.roles import bare
-from twoarch_cli.textfiles.sheet import Sheet, is_comment, is_finite_number, is_number
-from twoarch_cli.textfiles.table import Table
 
 _PROPERTY = re.compile(r"\s*(?:#|//)\s*([\w. ]+?)\s*=\s*(.*?)\s*")
 _BORG_COUNT = re.compile(r"\s*#\s*(Number of \w+):\s*([0-9]+)\s*")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from twoarch_cli.textfiles.columns import Hints
+from twoarch_cli.datafiles.columns import Hints
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from twoarch_cli.textfiles.files import unpacked_name
-from twoarch_cli.textfiles.roles import run_in_name
-from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
-from twoarch_cli.textfiles.table import Table
+from twoarch_cli.datafiles.files import unpacked_name
+from twoarch_cli.datafiles.roles import run_in_name
+from twoarch_cli.datafiles.sheet import is_finite_number, is_missing
+from twoarch_cli.datafiles.table import Table
 
 _MAX_SEED = 10**15
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(\D[0-9]{3})+")

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
-from twoarch_cli.importers.known_problems import built_in
-from twoarch_cli.importers.request import Request
-from twoarch_cli.textfiles.columns import column_roles, has_numbers
-from twoarch_cli.textfiles.roles import (
+from twoarch_cli.datafiles.columns import column_roles, has_numbers
+from twoarch_cli.datafiles.roles import (
     AMBIGUOUS_INDICATORS,
     BUDGET,
     INDICATORS,
@@ -19,8 +17,10 @@ from twoarch_cli.textfiles.roles import (
     run_in_name,
     without_unit,
 )
-from twoarch_cli.textfiles.sheet import Sheet, is_missing, is_number
-from twoarch_cli.textfiles.table import Table
+from twoarch_cli.datafiles.sheet import Sheet, is_missing, is_number
+from twoarch_cli.datafiles.table import Table
+from twoarch_cli.importers.known_problems import built_in
+from twoarch_cli.importers.request import Request
 
 # What a column may state of a run, by its role or else by these headings, which mean it only among scores.
 _FACTS_BY_ROLE = {

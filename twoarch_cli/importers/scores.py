@@ -12,17 +12,17 @@ from twoarch_cli.config.words import scalar
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.limits import MAX_OBJECTIVES
 from twoarch_cli.core.wording import counted, listed
+from twoarch_cli.datafiles.columns import Columns
+from twoarch_cli.datafiles.roles import Role, bare, run_in_name
+from twoarch_cli.datafiles.sheet import is_finite_number, is_missing
+from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.usable_rows import failed_rows, is_summary_label, notes_on_rows
 from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.fronts import column_names
 from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.run_numbers import numbers_in_column, whole_numbers
 from twoarch_cli.importers.score_columns import ScoreColumns, metric_name, not_runs, seconds_in
 from twoarch_cli.importers.unused_columns import has_few_values, mixed_settings
-from twoarch_cli.textfiles.columns import Columns
-from twoarch_cli.textfiles.roles import Role, bare, run_in_name
-from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
-from twoarch_cli.textfiles.table import Table
-from twoarch_cli.textfiles.usable_rows import failed_rows, is_summary_label, notes_on_rows
 
 _JMETAL, _TWOARCH, _OTHER = "jMetal", "twoarch", "another tool"
 _COUNTS = ("m", "evals", "generation", "pop_size", "max_evals", "max_generations", "problem.n_var")

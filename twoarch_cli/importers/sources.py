@@ -8,6 +8,11 @@ from pathlib import Path
 
 from twoarch_cli.core.catalog import natural_order
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles.arrays import ARRAY_ENDINGS
+from twoarch_cli.datafiles.files import ending, unpacked_name
+from twoarch_cli.datafiles.sheet import Sheet
+from twoarch_cli.datafiles.table import find_table
+from twoarch_cli.datafiles.workbook import WORKBOOK_ENDINGS, read_sheets
 from twoarch_cli.importers import jmetal, moea_framework, platemo
 from twoarch_cli.importers.array_fronts import companions, read_array_fronts
 from twoarch_cli.importers.foreign_run import ForeignRun
@@ -16,11 +21,6 @@ from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.run_numbers import numbers_in_names
 from twoarch_cli.importers.score_columns import refuse_printed_means, score_columns
 from twoarch_cli.importers.scores import read_scores
-from twoarch_cli.textfiles.arrays import ARRAY_ENDINGS
-from twoarch_cli.textfiles.files import ending, unpacked_name
-from twoarch_cli.textfiles.sheet import Sheet
-from twoarch_cli.textfiles.table import find_table
-from twoarch_cli.textfiles.workbook import WORKBOOK_ENDINGS, read_sheets
 
 # A folder is read for the first of these kinds that it has, since the others often repeat the same runs.
 _KINDS = (

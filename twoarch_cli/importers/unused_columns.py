@@ -7,8 +7,8 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.textfiles.sheet import is_number
-from twoarch_cli.textfiles.table import Table
+from twoarch_cli.datafiles.sheet import is_number
+from twoarch_cli.datafiles.table import Table
 
 
 def check_row_numbers(run: Table, columns: list[int]) -> None:

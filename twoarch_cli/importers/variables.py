@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from twoarch_cli.core.arrays import Floats
+from twoarch_cli.datafiles.columns import Columns, Hints, columns_named, in_order, is_our_log, numbers_things
+from twoarch_cli.datafiles.headings import without_prefix
+from twoarch_cli.datafiles.roles import BUDGET, Role, bare, run_in_name, without_unit
+from twoarch_cli.datafiles.sheet import is_finite_number, is_missing
+from twoarch_cli.datafiles.table import Table, plain_text
 from twoarch_cli.importers.known_problems import built_in
 from twoarch_cli.importers.unused_columns import is_grouping
-from twoarch_cli.textfiles.columns import Columns, Hints, columns_named, in_order, is_our_log, numbers_things
-from twoarch_cli.textfiles.headings import without_prefix
-from twoarch_cli.textfiles.roles import BUDGET, Role, bare, run_in_name, without_unit
-from twoarch_cli.textfiles.sheet import is_finite_number, is_missing
-from twoarch_cli.textfiles.table import Table, plain_text
 
 _MOST_REPLICATES = 5
 _REMARK = re.compile(r".*(name|label|notes?|remarks?|comments?|description)|operator|author")

@@ -23,11 +23,11 @@ from twoarch_cli.config.targets import use_folder
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.fingerprint import package_digest
 from twoarch_cli.core.lent_streams import lent_streams
-from twoarch_cli.evaluation.supervisor import end_children_with_us
 from twoarch_cli.run import process
 from twoarch_cli.run.pool import Pool, without_ctrl_c
 from twoarch_cli.run.shipping import packed, unpack
 from twoarch_cli.run.worker import Failure
+from twoarch_cli.workers.supervisor import end_children_with_us
 
 try:
     import dask

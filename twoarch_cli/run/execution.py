@@ -11,7 +11,6 @@ from joblib import cpu_count
 from twoarch_cli.config.settings import Request
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.identity.edits import find_edits
 from twoarch_cli.indicators.metrics import make_metric
 from twoarch_cli.run.expensive import changed_descriptions
@@ -27,6 +26,7 @@ from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.history import Command
 from twoarch_cli.store.runs import Run
+from twoarch_cli.workers.resources import Resources
 
 if TYPE_CHECKING:
     from twoarch_cli.run.cluster import DaskPool

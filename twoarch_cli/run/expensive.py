@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from twoarch_cli.evaluation.resources import Progress, Resources
 from twoarch_cli.identity.outdated import description_family
 from twoarch_cli.run.plan import Job
 from twoarch_cli.run.versions import Versions
@@ -12,6 +11,7 @@ from twoarch_cli.run.worker import Failure
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.runs import Run, versions
+from twoarch_cli.workers.resources import Progress, Resources
 
 
 class ExpensiveRuns:

@@ -6,12 +6,12 @@ import numpy as np
 
 from twoarch_cli.config.targets import users_code
 from twoarch_cli.core.arrays import Floats
+from twoarch_cli.datafiles.points import read_points
 from twoarch_cli.run.plan import Job
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import StoredCell
 from twoarch_cli.store.history import EqualCodes
-from twoarch_cli.textfiles.points import read_points
 
 
 class Fronts:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from twoarch_cli.driver.memory import bytes_installed, bytes_needed, check_memory
-from twoarch_cli.evaluation.resources import Progress, Resources
 from twoarch_cli.run.expensive import ExpensiveRuns
 from twoarch_cli.run.plan import Job
 from twoarch_cli.run.pool import Pool
@@ -16,6 +15,7 @@ from twoarch_cli.run.worker import Failure, make_run
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store
 from twoarch_cli.store.runs import Run
+from twoarch_cli.workers.resources import Progress, Resources
 
 _PROCESS_BYTES = 200 * 2**20  # Python, NumPy and numba
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from twoarch_cli.config.codes import functions_of, state_of
 from twoarch_cli.config.targets import files_of, load
-from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.identity.behaviour import Verdict, check_expensive, refusal, stored_rows, worst
 from twoarch_cli.identity.edits import Edit, declare_same_results
 from twoarch_cli.identity.live import LiveCode
@@ -22,6 +21,7 @@ from twoarch_cli.run.plan import Job
 from twoarch_cli.run.pool import LocalPool, Pool
 from twoarch_cli.run.worker import Failure, check
 from twoarch_cli.store.folder import Store, StoredCell
+from twoarch_cli.workers.resources import Resources
 
 _OPTION = "--same-results"
 

@@ -12,10 +12,10 @@ from twoarch_cli.config.targets import forget_codes, is_users, users_traceback
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.problem import Problem
-from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.identity.behaviour import Verdict, check_cheap
 from twoarch_cli.run.plan import Job
 from twoarch_cli.store.runs import Run, versions
+from twoarch_cli.workers.resources import Resources
 
 
 @dataclass(frozen=True)

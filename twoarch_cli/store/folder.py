@@ -26,6 +26,7 @@ import numpy as np
 from twoarch_cli.core import disk
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles.arrayfile import read_bytes, read_npy
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import (
     FORMAT,
@@ -48,7 +49,6 @@ from twoarch_cli.store.history import (
 )
 from twoarch_cli.store.records import read_json
 from twoarch_cli.store.runs import Run, encode_run, objectives, read_run
-from twoarch_cli.textfiles.arrayfile import read_bytes, read_npy
 
 _RUN_FILE = re.compile(r"seed-(0|[1-9][0-9]{0,17})\.npz")
 _LONGEST_INNER_PATH = 170  # from the folder to a file in it; names of algorithms and problems are cut at 40

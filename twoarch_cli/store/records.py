@@ -7,7 +7,7 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from twoarch_cli.textfiles.arrayfile import read_bytes
+from twoarch_cli.datafiles.arrayfile import read_bytes
 
 Record = TypeVar("Record")
 

@@ -162,7 +162,7 @@ class Interrupted(BaseException):
 def test_a_run_resumes_from_its_journal(interrupt_at, tmp_path):
     from twoarch_cli.algorithms.auto.loop import auto
     from twoarch_cli.driver.setup import prepare
-    from twoarch_cli.evaluation.resources import Resources
+    from twoarch_cli.workers.resources import Resources
 
     paid, stop = [], [interrupt_at]
 

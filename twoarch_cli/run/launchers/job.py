@@ -14,7 +14,6 @@ from typing import Any
 from twoarch_cli.config.targets import use_folder
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.lent_streams import lent_streams
-from twoarch_cli.evaluation.resources import Resources
 from twoarch_cli.run.launchers.shares import Share, Work, run_name
 from twoarch_cli.run.making import Maker, fitting_workers, stored_run
 from twoarch_cli.run.plan import Job
@@ -23,6 +22,7 @@ from twoarch_cli.run.versions import Versions
 from twoarch_cli.run.worker import Failure
 from twoarch_cli.store.folder import Store
 from twoarch_cli.store.runs import Run
+from twoarch_cli.workers.resources import Resources
 
 
 class _Stopped(KeyboardInterrupt):

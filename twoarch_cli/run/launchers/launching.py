@@ -20,7 +20,6 @@ from twoarch_cli.config.hydra_keys import Launcher
 from twoarch_cli.config.settings import Request
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.evaluation.function_process import python_calling
 from twoarch_cli.run.launchers import slurm
 from twoarch_cli.run.launchers.local import end_launcher
 from twoarch_cli.run.launchers.shares import LAUNCHES, Share, Work, dealt, run_name, usual_job_count
@@ -28,6 +27,7 @@ from twoarch_cli.run.making import Ended, Say, Task, stored_run
 from twoarch_cli.run.worker import Failure
 from twoarch_cli.store.files import listing
 from twoarch_cli.store.folder import Store
+from twoarch_cli.workers.function_process import python_calling
 
 _LONGEST_PAUSE = 5  # seconds between two looks at the jobs' reports
 _LONGEST_SQUEUE_PAUSE = 30  # all users of a cluster share the program that answers

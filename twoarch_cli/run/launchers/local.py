@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import psutil
 
-from twoarch_cli.evaluation.guard import end_family, end_group
+from twoarch_cli.workers.guard import end_family, end_group
 
 _SECONDS_TO_CLEAN_UP = 3
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.textfiles.headings import heading
-from twoarch_cli.textfiles.roles import Role, role_of
-from twoarch_cli.textfiles.sheet import Sheet, is_finite_number, is_missing, is_number
+from twoarch_cli.datafiles.headings import heading
+from twoarch_cli.datafiles.roles import Role, role_of
+from twoarch_cli.datafiles.sheet import Sheet, is_finite_number, is_missing, is_number
 
 _UNIT = re.compile(r"-?|\(.*\)|\[.*\]")
 _NO_PROSE = {Role.OBJECTIVE, Role.VARIABLE, Role.VIOLATION}

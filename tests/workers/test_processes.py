@@ -17,8 +17,8 @@ from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.driver.initial import starting_designs
 from twoarch_cli.driver.setup import prepare
 from twoarch_cli.evaluation.journal import read_journal
-from twoarch_cli.evaluation.program import Program
-from twoarch_cli.evaluation.resources import Resources
+from twoarch_cli.workers.program import Program
+from twoarch_cli.workers.resources import Resources
 
 SIMULATOR = """
 import json, os, subprocess, sys, time
@@ -175,9 +175,9 @@ import sys
 sys.path.append(sys.argv[1])
 from simulator import simulate
 from twoarch_cli.core.problem import Problem
-from twoarch_cli.evaluation.program import Program
-from twoarch_cli.evaluation.resources import Resources
-from twoarch_cli.evaluation.workers import Workers
+from twoarch_cli.workers.program import Program
+from twoarch_cli.workers.resources import Resources
+from twoarch_cli.workers.evaluating import Workers
 program = Program([sys.executable, "simulator.py"], sys.argv[1])
 evaluate = {"program" if isinstance(simulator, Program) else "simulate"}
 problem = Problem(evaluate, variables={X | {"mood": {"choices": ["hangs"]}}}, m=2)

@@ -9,11 +9,11 @@ from typing import Any
 
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.wording import listed
-from twoarch_cli.textfiles.arrayfile import MAX_INFLATED_BYTES
-from twoarch_cli.textfiles.files import ending, read_file
-from twoarch_cli.textfiles.headings import heading, matching_columns
-from twoarch_cli.textfiles.roles import FRONT_NAME, run_in_name
-from twoarch_cli.textfiles.sheet import UNSAVED_FORMULA, Sheet, is_finite_number
+from twoarch_cli.datafiles.arrayfile import MAX_INFLATED_BYTES
+from twoarch_cli.datafiles.files import ending, read_file
+from twoarch_cli.datafiles.headings import heading, matching_columns
+from twoarch_cli.datafiles.roles import FRONT_NAME, run_in_name
+from twoarch_cli.datafiles.sheet import UNSAVED_FORMULA, Sheet, is_finite_number
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 

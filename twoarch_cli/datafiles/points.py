@@ -7,13 +7,13 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.textfiles.arrays import ARRAY_ENDINGS, point_sets, read_arrays
-from twoarch_cli.textfiles.columns import Hints, assign_columns, columns_named
-from twoarch_cli.textfiles.files import ending
-from twoarch_cli.textfiles.headings import check_order
-from twoarch_cli.textfiles.table import find_table
-from twoarch_cli.textfiles.usable_rows import usable_rows
-from twoarch_cli.textfiles.workbook import read_sheet
+from twoarch_cli.datafiles.arrays import ARRAY_ENDINGS, point_sets, read_arrays
+from twoarch_cli.datafiles.columns import Hints, assign_columns, columns_named
+from twoarch_cli.datafiles.files import ending
+from twoarch_cli.datafiles.headings import check_order
+from twoarch_cli.datafiles.table import find_table
+from twoarch_cli.datafiles.usable_rows import usable_rows
+from twoarch_cli.datafiles.workbook import read_sheet
 
 
 def read_points(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
-from twoarch_cli.textfiles.decoding import decode_file
+from twoarch_cli.datafiles.decoding import decode_file
 
 SEPARATORS = ";\t,| "  # the first wins a tie; a space stands for any run of white space
 UNSAVED_FORMULA = "#FORMULA!"  # stands in a workbook's cell whose formula was never calculated

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.textfiles.headings import heading, matching_columns
-from twoarch_cli.textfiles.roles import Role, position_in_name
-from twoarch_cli.textfiles.sheet import is_number, to_float
-from twoarch_cli.textfiles.states import tells_of_failures
-from twoarch_cli.textfiles.table import Table
+from twoarch_cli.datafiles.headings import heading, matching_columns
+from twoarch_cli.datafiles.roles import Role, position_in_name
+from twoarch_cli.datafiles.sheet import is_number, to_float
+from twoarch_cli.datafiles.states import tells_of_failures
+from twoarch_cli.datafiles.table import Table
 
 # The columns that `export rows=all` puts before and after the user's own.
 _LOG_START = {"seed": Role.RUN, "evaluation": Role.BOOKKEEPING}

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted
-from twoarch_cli.textfiles.columns import Columns
-from twoarch_cli.textfiles.roles import Role, bare
-from twoarch_cli.textfiles.sheet import UNSAVED_FORMULA, Sheet, is_finite_number, is_missing, is_number
-from twoarch_cli.textfiles.states import is_unfinished, verdicts
-from twoarch_cli.textfiles.table import Table
+from twoarch_cli.datafiles.columns import Columns
+from twoarch_cli.datafiles.roles import Role, bare
+from twoarch_cli.datafiles.sheet import UNSAVED_FORMULA, Sheet, is_finite_number, is_missing, is_number
+from twoarch_cli.datafiles.states import is_unfinished, verdicts
+from twoarch_cli.datafiles.table import Table
 
 CONDITIONS = (Role.STATUS, Role.FEASIBLE, Role.INFEASIBLE, Role.VIOLATION, Role.CONSTRAINT)
 

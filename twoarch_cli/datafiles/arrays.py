@@ -12,11 +12,11 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.textfiles.arrayfile import parse_npy, plain_members
-from twoarch_cli.textfiles.columns import Hints
-from twoarch_cli.textfiles.files import ending, read_file
-from twoarch_cli.textfiles.roles import FRONT_NAME, Role, bare, role_of, run_in_name
-from twoarch_cli.textfiles.table import find_columns
+from twoarch_cli.datafiles.arrayfile import parse_npy, plain_members
+from twoarch_cli.datafiles.columns import Hints
+from twoarch_cli.datafiles.files import ending, read_file
+from twoarch_cli.datafiles.roles import FRONT_NAME, Role, bare, role_of, run_in_name
+from twoarch_cli.datafiles.table import find_columns
 
 ARRAY_ENDINGS = (".npy", ".npz")
 

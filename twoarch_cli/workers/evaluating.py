@@ -12,11 +12,11 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.functions import Functions
 from twoarch_cli.core.problem import Problem
-from twoarch_cli.evaluation.function_process import FunctionProcess
-from twoarch_cli.evaluation.outcome import Outcome, call_here
-from twoarch_cli.evaluation.program import Program
-from twoarch_cli.evaluation.resources import Resources
-from twoarch_cli.evaluation.supervisor import Supervisor
+from twoarch_cli.workers.function_process import FunctionProcess
+from twoarch_cli.workers.outcome import Outcome, call_here
+from twoarch_cli.workers.program import Program
+from twoarch_cli.workers.resources import Resources
+from twoarch_cli.workers.supervisor import Supervisor
 
 
 class Workers:

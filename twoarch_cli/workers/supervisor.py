@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
-from twoarch_cli.evaluation import guard
-from twoarch_cli.evaluation.workspaces import Workspaces
+from twoarch_cli.workers import guard
+from twoarch_cli.workers.workspaces import Workspaces
 
 Process = subprocess.Popen[bytes]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.textfiles.files import read_file
+from twoarch_cli.datafiles.files import read_file
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

@@ -14,9 +14,9 @@ from typing import IO, Any
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.lent_streams import flush_users_streams, lend_streams
-from twoarch_cli.evaluation.outcome import KEPT_ERROR_BYTES, Outcome, call_here, crashed, end_of, timed_out
-from twoarch_cli.evaluation.supervisor import Process, Supervisor, time_limit
-from twoarch_cli.evaluation.workspaces import output_file
+from twoarch_cli.workers.outcome import KEPT_ERROR_BYTES, Outcome, call_here, crashed, end_of, timed_out
+from twoarch_cli.workers.supervisor import Process, Supervisor, time_limit
+from twoarch_cli.workers.workspaces import output_file
 
 
 def python_calling(function: Callable[[], None]) -> list[str]:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from twoarch_cli import Problem, Program, minimize
 from twoarch_cli.core.errors import EvaluationError
-from twoarch_cli.evaluation.answer import answer_in
+from twoarch_cli.workers.answer import answer_in
 
 VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text('1.D+ {}[]":,\\\nnaé'),

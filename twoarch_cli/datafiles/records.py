@@ -13,14 +13,14 @@ import numpy as np
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
-from twoarch_cli.textfiles.arrays import ARRAY_ENDINGS, read_arrays
-from twoarch_cli.textfiles.columns import Columns, Hints, column_roles, has_numbers, in_order, is_our_log
-from twoarch_cli.textfiles.files import ending
-from twoarch_cli.textfiles.headings import matching_columns
-from twoarch_cli.textfiles.roles import Role, bare
-from twoarch_cli.textfiles.sheet import Sheet, is_finite_number, is_number, to_float
-from twoarch_cli.textfiles.table import Table, find_table, plain_text
-from twoarch_cli.textfiles.usable_rows import (
+from twoarch_cli.datafiles.arrays import ARRAY_ENDINGS, read_arrays
+from twoarch_cli.datafiles.columns import Columns, Hints, column_roles, has_numbers, in_order, is_our_log
+from twoarch_cli.datafiles.files import ending
+from twoarch_cli.datafiles.headings import matching_columns
+from twoarch_cli.datafiles.roles import Role, bare
+from twoarch_cli.datafiles.sheet import Sheet, is_finite_number, is_number, to_float
+from twoarch_cli.datafiles.table import Table, find_table, plain_text
+from twoarch_cli.datafiles.usable_rows import (
     CONDITIONS,
     Reasons,
     constraint_values,
@@ -30,7 +30,7 @@ from twoarch_cli.textfiles.usable_rows import (
     notes_on_rows,
     refuse_summary_rows,
 )
-from twoarch_cli.textfiles.workbook import read_sheet
+from twoarch_cli.datafiles.workbook import read_sheet
 
 _OPTUNAS_CONSTRAINTS = "system_attrs_constraints"
 

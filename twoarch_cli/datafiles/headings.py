@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.textfiles.roles import without_unit
+from twoarch_cli.datafiles.roles import without_unit
 
 _UNIT = re.compile(r"\(.*\)$|\[.*\]$")
 _OPTUNAS_PREFIX = re.compile("^(values|params)_", re.IGNORECASE)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.textfiles.columns import Hints
-from twoarch_cli.textfiles.decoding import decode_file
-from twoarch_cli.textfiles.points import read_points
-from twoarch_cli.textfiles.records import read_records
+from twoarch_cli.datafiles.columns import Hints
+from twoarch_cli.datafiles.decoding import decode_file
+from twoarch_cli.datafiles.points import read_points
+from twoarch_cli.datafiles.records import read_records
 
 NAMES = ["thickness_mm", "material", "mass_kg"]
 HINTS = Hints(variable_names=NAMES[:2], objective_names=NAMES[2:], choices={"material": ["010"]})

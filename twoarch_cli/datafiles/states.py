@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from twoarch_cli.textfiles.roles import bare
-from twoarch_cli.textfiles.sheet import is_missing, is_number
+from twoarch_cli.datafiles.roles import bare
+from twoarch_cli.datafiles.sheet import is_missing, is_number
 
 _ENUM = "(trialstate|trialstatus|statustype)?"  # as in TrialState.COMPLETE
 _FINISHED = re.compile(

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from twoarch_cli.evaluation.workspaces import Workspaces
+from twoarch_cli.workers.workspaces import Workspaces
 
 
 def test_each_workspace_is_new_and_empty_and_none_is_left(tmp_path):

@@ -10,11 +10,11 @@ import pytest
 
 from twoarch_cli import Problem
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.datafiles import files
+from twoarch_cli.datafiles.points import read_points
 from twoarch_cli.driver.initial import starting_designs
 from twoarch_cli.importers.request import Log, Request
 from twoarch_cli.importers.sources import read_sources
-from twoarch_cli.textfiles import files
-from twoarch_cli.textfiles.points import read_points
 
 PACKERS = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 POINTS = [[1.5, 5], [3, 2]]

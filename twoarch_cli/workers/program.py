@@ -16,10 +16,10 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.functions import ExternalFunction, Functions
 from twoarch_cli.core.variables import Design
-from twoarch_cli.evaluation.answer import answer_in
-from twoarch_cli.evaluation.outcome import Outcome, crashed, end_of, judged, timed_out
-from twoarch_cli.evaluation.supervisor import Process, Supervisor, time_limit
-from twoarch_cli.evaluation.workspaces import Workspace
+from twoarch_cli.workers.answer import answer_in
+from twoarch_cli.workers.outcome import Outcome, crashed, end_of, judged, timed_out
+from twoarch_cli.workers.supervisor import Process, Supervisor, time_limit
+from twoarch_cli.workers.workspaces import Workspace
 
 _LONGEST_ANSWER = 4 * 2**20  # bytes
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError, unknown
-from twoarch_cli.textfiles.headings import heading
-from twoarch_cli.textfiles.layout import Layout, find_layout
-from twoarch_cli.textfiles.roles import Role, role_of
-from twoarch_cli.textfiles.sheet import Sheet, is_comment, is_finite_number, is_missing, is_number
-from twoarch_cli.textfiles.workbook import read_sheet
+from twoarch_cli.datafiles.headings import heading
+from twoarch_cli.datafiles.layout import Layout, find_layout
+from twoarch_cli.datafiles.roles import Role, role_of
+from twoarch_cli.datafiles.sheet import Sheet, is_comment, is_finite_number, is_missing, is_number
+from twoarch_cli.datafiles.workbook import read_sheet
 
 _Rows = dict[int, list[str]]  # fields by line
 
