@@ -7,7 +7,7 @@ from plain import clouds
 from rival_cases import assert_near_the_recorded_igd, cases
 
 from twoarch_cli import Problem, minimize
-from twoarch_cli.algorithms.prea import Survival, ratio_fitness
+from twoarch_cli.algorithms.prea import RatioSurvival, ratio_fitness
 
 
 def as_ratio(fitness):
@@ -22,7 +22,7 @@ def indicator(V):
 
 @cases("prea_survival")
 def test_survivors_are_platemos(F, given, expected):
-    assert sorted(Survival(given["ideal"])(F, given["n_keep"])) == expected
+    assert sorted(RatioSurvival(given["ideal"])(F, given["n_keep"])) == expected
 
 
 @cases("prea_fitness")
@@ -66,7 +66,7 @@ def test_survival_equals_its_plain_twin(F, share):
             return earlier if fitness(region[rows])[earlier] < fitness(region[rows])[later] else later
 
         expected = region[plain.delete_until(size, len(region), less_fit_of_the_closest)]
-    assert plain.same_points(F, Survival(F.min(axis=0))(F, size), expected)
+    assert plain.same_points(F, RatioSurvival(F.min(axis=0))(F, size), expected)
 
 
 @pytest.mark.parametrize(("p_neighbour", "least", "most"), [(1, 1, 1), (0.7, 0.6, 0.8), (0, 0, 0.05)])

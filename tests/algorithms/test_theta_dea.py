@@ -5,12 +5,12 @@ import plain
 from plain import clouds
 from rival_cases import assert_near_the_recorded_igd, cases
 
-from twoarch_cli.algorithms.theta_dea import Survival
+from twoarch_cli.algorithms.theta_dea import ThetaSurvival
 from twoarch_cli.operators import lattice
 
 
 def survival(given):
-    survive = Survival(given["vectors"], 5.0, given["nadir"], np.random.default_rng(1))
+    survive = ThetaSurvival(given["vectors"], 5.0, given["nadir"], np.random.default_rng(1))
     survive.ideal = given["ideal"]
     return survive
 
@@ -48,4 +48,6 @@ def test_survival_equals_its_plain_twin(F):
     levels = {i: sum(cluster[order[:place]] == cluster[i]) for place, i in enumerate(order)}
     luck = np.random.default_rng(1).random(len(V))
     expected = rows[sorted(range(len(V)), key=lambda i: (levels[i], luck[i]))[:size]]
-    assert sorted(Survival(weights, 5.0, old_nadir, np.random.default_rng(1))(F, size)) == sorted(expected)
+    assert sorted(ThetaSurvival(weights, 5.0, old_nadir, np.random.default_rng(1))(F, size)) == sorted(
+        expected
+    )

@@ -13,7 +13,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles import files
 from twoarch_cli.datafiles.points import read_points
 from twoarch_cli.driver.initial import starting_designs
-from twoarch_cli.importers.request import Log, Request
+from twoarch_cli.importers.request import ImportRequest, Log
 from twoarch_cli.importers.sources import read_sources
 
 PACKERS = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
@@ -35,7 +35,7 @@ def packed(name, packing=".gz", text=None):
 
 
 def runs_of(*sources):
-    return read_sources([Path(source) for source in sources], Request(), Log())
+    return read_sources([Path(source) for source in sources], ImportRequest(), Log())
 
 
 @pytest.mark.parametrize("packing", PACKERS)

@@ -11,7 +11,7 @@ from twoarch_cli import Problem, minimize
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.driver.initial import starting_designs
-from twoarch_cli.importers.request import Log, Request
+from twoarch_cli.importers.request import ImportRequest, Log
 from twoarch_cli.importers.sources import read_sources
 
 CASES = Path(__file__).with_name("cases")
@@ -103,7 +103,7 @@ def test_a_row_that_an_import_leaves_out_is_not_trusted(table, column, good, bad
     designs, notes = read(path)
     assert designs == GOOD | {(150, 30): None}
     assert "line 3: 1 row not trusted" in notes
-    (run,) = read_sources([path], Request(hints=Hints(columns=["energy", "moisture"])), Log())
+    (run,) = read_sources([path], ImportRequest(hints=Hints(columns=["energy", "moisture"])), Log())
     assert run.F.tolist() == [[1.6, 10]]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.columns import Hints
-from twoarch_cli.importers.request import Log, Request
+from twoarch_cli.importers.request import ImportRequest, Log
 from twoarch_cli.importers.sources import read_sources
 
 
@@ -15,7 +15,7 @@ def read(tmp_path):
     def call(*lines, name="a.set", **hints):
         (tmp_path / name).write_text("\n".join(lines) + "\n")
         log = Log()
-        return read_sources([tmp_path / name], Request(hints=Hints(**hints)), log), "\n".join(log.notes)
+        return read_sources([tmp_path / name], ImportRequest(hints=Hints(**hints)), log), "\n".join(log.notes)
 
     return call
 
@@ -112,7 +112,7 @@ def test_bits_and_permutations_are_no_numbers(read, definitions, value):
 
 
 def test_borgs_command_line_states_the_counts(cases):
-    (run,) = read_sources([Path("forms/borg_cli.set")], Request(), Log())
+    (run,) = read_sources([Path("forms/borg_cli.set")], ImportRequest(), Log())
     assert run.X.tolist() == [[0.1, 0.5, 0.5], [0.9, 0.5, 0.5]]
     assert run.F.tolist() == [[0.98, 0.15], [0.15, 0.98]]
 

@@ -21,7 +21,7 @@ from twoarch_cli.operators.weights import lattice
 def nsga3(search: Search, *, shrink: bool) -> Iterator[Population]:
     lines = directions(lattice(search.m, search.size))[0]
     population = search.sample(len(lines) if shrink else None)
-    survive = Survival(lines, search.stream)
+    survive = NicheSurvival(lines, search.stream)
     while True:
         yield population
         parents = tournament(search, search.size, population.violation)  # uniform among the feasible
@@ -29,7 +29,7 @@ def nsga3(search: Search, *, shrink: bool) -> Iterator[Population]:
         population = feasible_first(population + offspring, search.size, survive)
 
 
-class Survival:
+class NicheSurvival:
     """Algorithm 1, lines 4 to 17. It remembers the run's ideal point."""
 
     def __init__(self, lines: Floats, stream: Bits) -> None:

@@ -44,7 +44,7 @@ def pesa(
         children = search.evaluate(mutate(search, crossover(search, first, second, count)))
 
 
-class Archive(NamedTuple):
+class GridArchive(NamedTuple):
     """The members fill the first places of each array. There is one place more than the capacity."""
 
     rows: Indices
@@ -94,9 +94,9 @@ def _offer(
 
 
 @kernel
-def _empty_archive(F: Floats, capacity: int) -> Archive:
+def _empty_archive(F: Floats, capacity: int) -> GridArchive:
     count, m = F.shape
-    return Archive(
+    return GridArchive(
         rows=np.zeros(capacity + 1, np.int64),
         boxes=np.zeros(capacity + 1, np.int64),
         cells=np.zeros((m, capacity + 1), np.int64),
@@ -110,7 +110,7 @@ def _empty_archive(F: Floats, capacity: int) -> Archive:
 
 
 @inline_kernel
-def _last_place(archive: Archive, rows: Indices) -> int:
+def _last_place(archive: GridArchive, rows: Indices) -> int:
     """The last place that holds one of this set of rows, or -1."""
     last = -1
     for word in range(len(archive.inside)):
@@ -122,7 +122,7 @@ def _last_place(archive: Archive, rows: Indices) -> int:
 
 
 @inline_kernel
-def _enter(archive: Archive, size: int, row: int, F: Floats, divisions: int) -> int:
+def _enter(archive: GridArchive, size: int, row: int, F: Floats, divisions: int) -> int:
     archive.rows[size], archive.places[row], archive.boxes[size] = row, size, 0
     archive.inside[row >> 6] |= bit(row)
     for k in range(F.shape[1]):
@@ -134,7 +134,7 @@ def _enter(archive: Archive, size: int, row: int, F: Floats, divisions: int) -> 
 
 
 @inline_kernel
-def _leave(archive: Archive, size: int, place: int, F: Floats) -> int:
+def _leave(archive: GridArchive, size: int, place: int, F: Floats) -> int:
     """The last member takes the place."""
     row, last = archive.rows[place], size - 1
     archive.inside[row >> 6] &= ~bit(row)
@@ -150,7 +150,7 @@ def _leave(archive: Archive, size: int, place: int, F: Floats) -> int:
 
 
 @inline_kernel
-def _cell(archive: Archive, k: int, value: float, divisions: int) -> np.int64:
+def _cell(archive: GridArchive, k: int, value: float, divisions: int) -> np.int64:
     low, high = archive.low[k], archive.high[k]
     share = (value - low) / (high - low) if high > low else 0.0
     return np.int64(draw(np.uint64(k << 32), min(int(share * divisions), divisions - 1)))
@@ -166,7 +166,7 @@ def _add_to_box(box: np.int64, change: int, boxes: Indices, squeeze: Indices) ->
 
 
 @kernel
-def _lay_grid(archive: Archive, size: int, F: Floats, divisions: int) -> None:
+def _lay_grid(archive: GridArchive, size: int, F: Floats, divisions: int) -> None:
     """Divide the stale objectives anew, and count again if a member has changed its box."""
     moved = False
     for k in range(F.shape[1]):

@@ -33,7 +33,7 @@ OFFSET = 1e-6  # v = f - z + OFFSET, so that every ratio is finite
 
 def prea(search: Search, *, p_neighbour: Probability) -> Iterator[Population]:
     population = search.sample()
-    survive = Survival(np.full(search.m, np.inf))
+    survive = RatioSurvival(np.full(search.m, np.inf))
     while True:
         yield population
         ideal = np.minimum(survive.ideal, population.F.min(axis=0))  # infeasible members may lie below it
@@ -45,7 +45,7 @@ def prea(search: Search, *, p_neighbour: Probability) -> Iterator[Population]:
         population = feasible_first(population + offspring, search.size, survive)
 
 
-class Survival:
+class RatioSurvival:
     """The ratio indicator marks out a promising region, and diversity selects within it."""
 
     def __init__(self, ideal: Floats) -> None:

@@ -22,7 +22,7 @@ AXIS_THETA = 1e6  # keeps a solution close to each axis, where the next normalis
 def theta_dea(search: Search, *, theta: NonNegative) -> Iterator[Population]:
     weights = lattice(search.m, search.size)
     population = search.sample(len(weights))
-    survive = Survival(weights, theta, population.F.max(axis=0), search.rng)
+    survive = ThetaSurvival(weights, theta, population.F.max(axis=0), search.rng)
     while True:
         yield population
         parents = tournament(search, search.size, population.violation)  # uniform among the feasible
@@ -30,7 +30,7 @@ def theta_dea(search: Search, *, theta: NonNegative) -> Iterator[Population]:
         population = feasible_first(population + offspring, search.size, survive)
 
 
-class Survival:
+class ThetaSurvival:
     """Selection by θ-dominance. It remembers the run's ideal point and the last estimate of the nadir."""
 
     def __init__(self, weights: Floats, theta: float, nadir: Floats, rng: np.random.Generator) -> None:

@@ -20,7 +20,7 @@ from twoarch_cli.operators.decomposition import TCHEBYCHEFF, lower_ideal, neighb
 from twoarch_cli.operators.weights import FLOOR, lattice
 
 
-class Archive(NamedTuple):
+class WeightedArchive(NamedTuple):
     """One solution for each weight."""
 
     X: Floats
@@ -43,8 +43,10 @@ def two_archa(
     convergence = search.sample(len(weights))
     diversity = convergence[:]
     lines = directions(np.where(weights > FLOOR, weights, 0.0))[0]
-    ca = Archive(convergence.X, convergence.F, convergence.violation, 1 / weights, False, max_replacements)
-    da = Archive(diversity.X, diversity.F, diversity.violation, lines, True, max_replacements)
+    ca = WeightedArchive(
+        convergence.X, convergence.F, convergence.violation, 1 / weights, False, max_replacements
+    )
+    da = WeightedArchive(diversity.X, diversity.F, diversity.violation, lines, True, max_replacements)
     near, ideal = neighbourhoods(weights, neighbours), convergence.F.min(axis=0)
     while True:
         yield convergence if output == "ca" else diversity
@@ -60,8 +62,8 @@ def _generation(
     order: Indices,
     near: Indices,
     delta: float,
-    ca: Archive,
-    da: Archive,
+    ca: WeightedArchive,
+    da: WeightedArchive,
     ideal: Floats,
 ) -> int:
     """Each subproblem in `order` crosses a member of DA with one of CA, and offers the child to both."""
@@ -84,7 +86,7 @@ def _generation(
 
 @inline_kernel
 def _offer(
-    archive: Archive,
+    archive: WeightedArchive,
     x: Floats,
     f: Floats,
     violation: float,
@@ -108,7 +110,7 @@ def _offer(
 
 
 @inline_kernel
-def _value(archive: Archive, j: int, f: Floats, ideal: Floats) -> float:
+def _value(archive: WeightedArchive, j: int, f: Floats, ideal: Floats) -> float:
     """In CA the modified Tchebycheff value. In DA only the squared distance from the weight's line."""
     vector = archive.vectors[j]
     if not archive.for_diversity:

@@ -62,10 +62,10 @@ def candidates(modules: Mapping[str, str], earlier: list[str], typed: str, later
     if command not in modules:
         return []
     parser = import_module(f"twoarch_cli.commands.{modules[command]}").parser()
-    return _Line(command, parser, earlier[1:], later).candidates(typed)
+    return _CommandLine(command, parser, earlier[1:], later).candidates(typed)
 
 
-class _Line:
+class _CommandLine:
     """One command's words, apart from the one at the cursor."""
 
     def __init__(

@@ -16,8 +16,8 @@ from twoarch_cli.core.wording import counted
 
 if TYPE_CHECKING:
     from twoarch_cli.config.words import Setting
-    from twoarch_cli.importers.request import Log, Request
-    from twoarch_cli.importers.storing import Outcome
+    from twoarch_cli.importers.request import ImportRequest, Log
+    from twoarch_cli.importers.storing import CellChange
 
 _KEYS = (
     *("out", "algo", "problem", "m", "maximize", "metric"),
@@ -71,9 +71,9 @@ def main(arguments: list[str]) -> int:
     log = Log()
     cells = sort_into_cells(read_sources(sources, request, log), request)
     warnings = [sentence for cell, runs in cells for sentence in doubts(cell, runs, request)]
-    outcomes = store_runs(store, stored, cells, log.notes)
+    changes = store_runs(store, stored, cells, log.notes)
     _tell(log, list(dict.fromkeys(warnings)))
-    say(_summary(outcomes, out))
+    say(_summary(changes, out))
     return 0
 
 
@@ -128,11 +128,11 @@ def _paths(word: str) -> list[str]:
     return []
 
 
-def _request(settings: dict[str, Setting]) -> Request:
+def _request(settings: dict[str, Setting]) -> ImportRequest:
     from twoarch_cli.core.limits import Objectives
     from twoarch_cli.core.parameters import checked
     from twoarch_cli.datafiles.columns import Hints
-    from twoarch_cli.importers.request import Request
+    from twoarch_cli.importers.request import ImportRequest
 
     texts = {key: setting.text for key, setting in settings.items()}
 
@@ -140,7 +140,7 @@ def _request(settings: dict[str, Setting]) -> Request:
         return [str(name) for name in settings[key].names()] if key in settings else []
 
     parameters = {key: setting for key, setting in settings.items() if key not in _KEYS}
-    return Request(
+    return ImportRequest(
         algo=texts.get("algo"),
         problem=texts.get("problem"),
         m=checked("m", texts["m"], Objectives) if "m" in texts else None,
@@ -170,15 +170,15 @@ def _tell(log: Log, doubts: list[str]) -> None:
         say(f"Note: and {len(doubts) - _MOST_DOUBTS} more.")
 
 
-def _summary(outcomes: list[Outcome], out: Path) -> Printout:
-    by_algo: dict[str, list[Outcome]] = {}
-    for outcome in outcomes:
-        by_algo.setdefault(outcome.cell.description.algo_label or outcome.cell.algo, []).append(outcome)
+def _summary(changes: list[CellChange], out: Path) -> Printout:
+    by_algo: dict[str, list[CellChange]] = {}
+    for change in changes:
+        by_algo.setdefault(change.cell.description.algo_label or change.cell.algo, []).append(change)
     rows = []
     for algo, group in by_algo.items():
-        new = sum(outcome.new for outcome in group)
-        known = sum(outcome.known for outcome in group)
+        new = sum(change.new for change in group)
+        known = sum(change.known for change in group)
         rows.append([algo, str(len(group)), str(new), str(known), ""])
-    total = sum(outcome.new for outcome in outcomes)
+    total = sum(change.new for change in changes)
     table = Listing(["algo", "instances", "new runs", "already there", ""], rows)
     return [table, f"Imported {counted(total, 'new run')} into {out}."]

@@ -11,7 +11,7 @@ from twoarch_cli.datafiles.headings import heading, matching_columns
 from twoarch_cli.datafiles.roles import Role, position_in_name
 from twoarch_cli.datafiles.sheet import is_number, to_float
 from twoarch_cli.datafiles.states import tells_of_failures
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 
 # The columns that `export rows=all` puts before and after the user's own.
 _LOG_START = {"seed": Role.RUN, "evaluation": Role.BOOKKEEPING}
@@ -61,7 +61,7 @@ class Columns:
         return f"add ignore={j + 1}" if self.can_ask else "delete that column"
 
 
-def assign_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
+def assign_columns(table: DataTable, hints: Hints, notes: list[str]) -> Columns:
     roles = column_roles(table, hints)
     objectives = table.columns(hints.columns) or _named_objectives(table, hints, roles)
     objectives = objectives or _remaining_columns(table, hints, roles, notes)
@@ -76,7 +76,7 @@ def assign_columns(table: Table, hints: Hints, notes: list[str]) -> Columns:
     return Columns(objectives, others, guessed, hints.can_ask)
 
 
-def column_roles(table: Table, hints: Hints) -> dict[int, Role]:
+def column_roles(table: DataTable, hints: Hints) -> dict[int, Role]:
     """By the user's settings; else by the problem's names; else by the words that tools use."""
     roles = {j: table.role(j) for j in range(table.width)}
     unknown = [j for j, role in roles.items() if role is Role.UNKNOWN and table.is_named(j)]
@@ -100,26 +100,26 @@ def column_roles(table: Table, hints: Hints) -> dict[int, Role]:
     return {j: role for j, role in roles.items() if j not in ignored}
 
 
-def is_our_log(table: Table) -> bool:
+def is_our_log(table: DataTable) -> bool:
     """Whether `export rows=all` wrote it."""
     names = [re.sub("^(run_)+", "", name) for name in table.header]
     return names[: len(_LOG_START)] == list(_LOG_START) and names[-len(_LOG_END) :] == list(_LOG_END)
 
 
-def _roles_in_our_log(table: Table) -> dict[int, Role]:
+def _roles_in_our_log(table: DataTable) -> dict[int, Role]:
     """Its column `feasible` says all, so none of the user's own columns is taken for a condition."""
     found = [table.role(j) for j in range(len(_LOG_START), table.width - len(_LOG_END))]
     own = [role if role in (Role.OBJECTIVE, Role.VARIABLE) else Role.UNKNOWN for role in found]
     return dict(enumerate([*_LOG_START.values(), *own, *_LOG_END.values()]))
 
 
-def columns_named(table: Table, names: Sequence[str]) -> list[int]:
+def columns_named(table: DataTable, names: Sequence[str]) -> list[int]:
     """In the order of `names`; none unless the table has each of them once."""
     found = matching_columns(table.header, names)
     return [found[name][0] for name in names] if all(len(found.get(name, ())) == 1 for name in names) else []
 
 
-def has_numbers(table: Table, j: int) -> bool:
+def has_numbers(table: DataTable, j: int) -> bool:
     """A value such as `5 kg` counts, so that its column is refused and not taken for labels."""
     return any(is_number(text) or re.match(r"[-+$€£]?[.,]?[0-9]", text) for text in table.texts(j))
 
@@ -129,12 +129,12 @@ def numbers_things(name: str) -> bool:
     return bool(_NUMBERED_THING.fullmatch(heading(name)))
 
 
-def in_order(table: Table, columns: list[int]) -> list[int]:
+def in_order(table: DataTable, columns: list[int]) -> list[int]:
     """f1 before f2, wherever they stand."""
     return sorted(columns, key=lambda j: position_in_name(table.name(j)))
 
 
-def _named_objectives(table: Table, hints: Hints, roles: dict[int, Role]) -> list[int]:
+def _named_objectives(table: DataTable, hints: Hints, roles: dict[int, Role]) -> list[int]:
     own = [j for j in columns_named(table, hints.objective_names) if j in roles]
     numbered = in_order(table, [j for j, role in roles.items() if role is Role.OBJECTIVE])
     if own and not all(table.role(j) is Role.OBJECTIVE for j in own):
@@ -143,7 +143,7 @@ def _named_objectives(table: Table, hints: Hints, roles: dict[int, Role]) -> lis
     return numbered if len(numbered) > 1 else []
 
 
-def _remaining_columns(table: Table, hints: Hints, roles: dict[int, Role], notes: list[str]) -> list[int]:
+def _remaining_columns(table: DataTable, hints: Hints, roles: dict[int, Role], notes: list[str]) -> list[int]:
     """The columns of numbers that are nothing else, if there is no doubt about them."""
 
     def numeric(*wanted: Role) -> list[int]:
@@ -172,7 +172,7 @@ def _remaining_columns(table: Table, hints: Hints, roles: dict[int, Role], notes
     return chosen
 
 
-def _check_numbering(table: Table, hints: Hints, chosen: list[int], notes: list[str]) -> None:
+def _check_numbering(table: DataTable, hints: Hints, chosen: list[int], notes: list[str]) -> None:
     """On a user's problem, an objective may well be a count that rises along a sorted front."""
     suspects = chosen if hints.built_in else chosen[:1]
     j = next((j for j in suspects if _seems_a_label(table, j, chosen)), None)
@@ -187,7 +187,7 @@ def _check_numbering(table: Table, hints: Hints, chosen: list[int], notes: list[
     notes.append(f"{doubt}, but was taken as an objective. If that is wrong, check m=.")
 
 
-def _seems_a_label(table: Table, j: int, columns: list[int]) -> bool:
+def _seems_a_label(table: DataTable, j: int, columns: list[int]) -> bool:
     """Whether it has whole numbers such as an id or a seed would have, beside columns with fractions."""
     texts = table.texts(j)
     has_fractions = any(not _is_whole(text.lstrip("-")) for k in columns for text in table.texts(k))
@@ -208,7 +208,7 @@ def _is_whole(text: str) -> bool:
     return bool(is_plain) and to_float(text, ".").is_integer()
 
 
-def _wrong_count(table: Table, hints: Hints, roles: dict[int, Role], chosen: list[int]) -> InputError:
+def _wrong_count(table: DataTable, hints: Hints, roles: dict[int, Role], chosen: list[int]) -> InputError:
     message = f"{table.sheet.title} gives {len(chosen)} column(s) for {hints.m or 'two or more'} objectives"
     if table.header and chosen:
         message += f" ({_names(table, chosen)})"
@@ -224,11 +224,11 @@ def _wrong_count(table: Table, hints: Hints, roles: dict[int, Role], chosen: lis
     return InputError(f"{message}. Check m= and the file, or {remedy}.")
 
 
-def _names(table: Table, columns: list[int]) -> str:
+def _names(table: DataTable, columns: list[int]) -> str:
     return listed([table.name(j) if table.is_named(j) else f"column {j + 1}" for j in columns], 12)
 
 
-def _remedy(table: Table, hints: Hints, columns: list[int]) -> str:
+def _remedy(table: DataTable, hints: Hints, columns: list[int]) -> str:
     if not hints.can_ask:
         return "head those columns f1, f2, ..."
     # A heading is offered only where every shell passes it on as it is.

@@ -18,14 +18,14 @@ _HEADER_LINES = 50  # a header is looked for in this many
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     separator: str
     first: int  # the line of the first row
     header_lines: Sequence[int] = ()
     header: Sequence[str] = ()
 
 
-def find_layout(sheet: Sheet, m: int | None, names: Sequence[str], has_header: bool) -> Layout:
+def find_layout(sheet: Sheet, m: int | None, names: Sequence[str], has_header: bool) -> SheetLayout:
     """The number of objectives, and the `names` that columns may have, help to find the header."""
     filled = [line for line, text in enumerate(sheet.lines) if text.strip()]
     sample = filled[:: len(filled) // 100 + 1]
@@ -35,7 +35,7 @@ def find_layout(sheet: Sheet, m: int | None, names: Sequence[str], has_header: b
 
 def _by_headings(
     sheet: Sheet, filled: list[int], sample: list[int], names: Sequence[str], has_header: bool
-) -> Layout | None:
+) -> SheetLayout | None:
     """Under a line of known headings, the rows may be mostly text."""
     best = None
     most = (0 if has_header else 1, math.inf)  # else one known word may be chance
@@ -57,13 +57,13 @@ def _by_headings(
     if header.count("values") > 1 and len(below) > 1:  # Optuna's multi_index=True has a second line of names
         pairs = zip_longest(header, sheet.fields(below[0], separator), fillvalue="")
         joined = ["_".join(filter(None, pair)) for pair in pairs]
-        return Layout(separator, below[1], [header_line, below[0]], joined)
+        return SheetLayout(separator, below[1], [header_line, below[0]], joined)
     if has_header:
         is_units = all(map(_UNIT.fullmatch, sheet.fields(below[0], separator))) and len(below) > 1
-        return Layout(separator, below[is_units], [header_line], header)
+        return SheetLayout(separator, below[is_units], [header_line], header)
     # A row of units may stand between the header and the numbers.
     numeric = (line for line in below if any(map(is_number, sheet.fields(line, separator))))
-    return Layout(separator, next(numeric, below[0]), [header_line], header)
+    return SheetLayout(separator, next(numeric, below[0]), [header_line], header)
 
 
 def _numbers_its_columns(fields: list[str]) -> bool:
@@ -97,7 +97,7 @@ def _heads_rows(sheet: Sheet, line: int, header: list[str], separator: str, samp
 
 def _by_numbers(
     sheet: Sheet, filled: list[int], sample: list[int], m: int | None, names: Sequence[str]
-) -> Layout:
+) -> SheetLayout:
     def fit(separator: str) -> float:
         return sum(_fit(sheet.fields(line, separator)) for line in sample)
 
@@ -118,10 +118,10 @@ def _by_numbers(
     candidates = _header_candidates(sheet, separator, above, width, data)
     if candidates:
         line = max(candidates, key=lambda line: _evidence(candidates[line], names))
-        return Layout(separator, first, [line], candidates[line])
+        return SheetLayout(separator, first, [line], candidates[line])
     if len(data) > 1 and _is_pandas_header(sheet, first, separator, data):
-        return Layout(separator, next(line for line in rows if line > first), [first], data[0])
-    return Layout(separator, first)
+        return SheetLayout(separator, next(line for line in rows if line > first), [first], data[0])
+    return SheetLayout(separator, first)
 
 
 def _no_rows(sheet: Sheet, rows: dict[int, list[str]]) -> InputError:

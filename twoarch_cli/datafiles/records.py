@@ -19,7 +19,7 @@ from twoarch_cli.datafiles.files import ending
 from twoarch_cli.datafiles.headings import matching_columns
 from twoarch_cli.datafiles.roles import Role, bare
 from twoarch_cli.datafiles.sheet import Sheet, is_finite_number, is_number, to_float
-from twoarch_cli.datafiles.table import Table, find_table, plain_text
+from twoarch_cli.datafiles.table import DataTable, find_table, plain_text
 from twoarch_cli.datafiles.usable_rows import (
     CONDITIONS,
     Reasons,
@@ -86,7 +86,7 @@ def records_of(title: str, given: Sequence[Mapping[Any, Any]], hints: Hints) -> 
     header = ["_".join(map(str, key)).strip("_") if isinstance(key, tuple) else str(key) for key in keys]
     cells = {line: [_as_text(row.get(key)) for key in keys] for line, row in enumerate(given)}
     sheet = Sheet(Path(title), [], range(1, len(given) + 1), line_word="row")
-    table = Table(sheet, ",", header, cells, {}, [], [])
+    table = DataTable(sheet, ",", header, cells, {}, [], [])
     places = _places(table, hints)
     rows = {}
     for line, row in enumerate(given):
@@ -97,7 +97,7 @@ def records_of(title: str, given: Sequence[Mapping[Any, Any]], hints: Hints) -> 
     return _judged(table, hints, places, rows)
 
 
-def _places(table: Table, hints: Hints) -> dict[str, int]:
+def _places(table: DataTable, hints: Hints) -> dict[str, int]:
     """The column of each name that has one."""
     names = [*hints.variable_names, *hints.objective_names, *hints.constraint_names]
     found = matching_columns(table.header, names)
@@ -117,11 +117,11 @@ def _places(table: Table, hints: Hints) -> dict[str, int]:
     return by_position | places if agree else places
 
 
-def _optunas_values(table: Table) -> list[int]:
+def _optunas_values(table: DataTable) -> list[int]:
     return [j for j, name in enumerate(table.header) if name.casefold().startswith("values_")]
 
 
-def _judged(table: Table, hints: Hints, places: dict[str, int], rows: dict[int, Record]) -> Records:
+def _judged(table: DataTable, hints: Hints, places: dict[str, int], rows: dict[int, Record]) -> Records:
     no_designs = _rows_without_a_design(table, hints, places)
     table = table.only(line for line in table.rows if line not in no_designs)
     records = Records(table.sheet, {line: rows[line] for line in table.rows})
@@ -149,7 +149,7 @@ def _judged(table: Table, hints: Hints, places: dict[str, int], rows: dict[int, 
     return records
 
 
-def _rows_without_a_design(table: Table, hints: Hints, places: dict[str, int]) -> Reasons:
+def _rows_without_a_design(table: DataTable, hints: Hints, places: dict[str, int]) -> Reasons:
     """Types or units under the header, and remarks beside the table."""
     numeric = [places[name] for name in hints.variable_names if name not in hints.choices]
     reasons = {}
@@ -163,7 +163,7 @@ def _rows_without_a_design(table: Table, hints: Hints, places: dict[str, int]) -
     return reasons | dict.fromkeys(empty if numeric else [], "it has no value for any variable")
 
 
-def _columns(table: Table, places: dict[str, int], objectives: list[int]) -> Columns:
+def _columns(table: DataTable, places: dict[str, int], objectives: list[int]) -> Columns:
     """The problem's own names outrank the words of tools: it may have a variable called `state`."""
     claimed = set(places.values())
     roles = {j: role for j, role in column_roles(table, Hints()).items() if j not in claimed}
@@ -173,7 +173,7 @@ def _columns(table: Table, places: dict[str, int], objectives: list[int]) -> Col
     )
 
 
-def _tell_of_other_results(table: Table, columns: Columns, lacking: list[str], records: Records) -> None:
+def _tell_of_other_results(table: DataTable, columns: Columns, lacking: list[str], records: Records) -> None:
     """The results may be there under other names."""
     others = [j for j in columns.having(Role.UNKNOWN, Role.OBJECTIVE) if has_numbers(table, j)]
     records.strange_results = [table.name(j) for j in _optunas_values(table) if j in others]
@@ -184,7 +184,7 @@ def _tell_of_other_results(table: Table, columns: Columns, lacking: list[str], r
         )
 
 
-def _add_optunas_constraints(table: Table, names: Sequence[str], records: Records) -> None:
+def _add_optunas_constraints(table: DataTable, names: Sequence[str], records: Records) -> None:
     """Optuna writes them as one tuple, in which they count by position."""
     if _OPTUNAS_CONSTRAINTS not in table.header:
         return
@@ -194,7 +194,7 @@ def _add_optunas_constraints(table: Table, names: Sequence[str], records: Record
             records.by_position |= {name: f"{_OPTUNAS_CONSTRAINTS}[{k}]" for k, name in enumerate(names)}
 
 
-def _add_marks(table: Table, columns: Columns, records: Records) -> None:
+def _add_marks(table: DataTable, columns: Columns, records: Records) -> None:
     """Of the rows that a column such as `feasible` or `cv` calls infeasible."""
     for j in columns.having(*CONDITIONS):
         marked = table.only(line for line, fields in table.rows.items() if fields[j])

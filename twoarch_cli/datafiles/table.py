@@ -12,7 +12,7 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.datafiles.headings import heading
-from twoarch_cli.datafiles.layout import Layout, find_layout
+from twoarch_cli.datafiles.layout import SheetLayout, find_layout
 from twoarch_cli.datafiles.roles import Role, role_of
 from twoarch_cli.datafiles.sheet import Sheet, is_comment, is_finite_number, is_missing, is_number
 from twoarch_cli.datafiles.workbook import read_sheet
@@ -21,7 +21,7 @@ _Rows = dict[int, list[str]]  # fields by line
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     sheet: Sheet
     separator: str
     header: list[str]  # empty if there is none
@@ -51,7 +51,7 @@ class Table:
         fields = [(line, row[j]) for line, row in self.rows.items() for j in columns]
         return np.reshape(self.sheet.numbers(fields, self.separator), (len(self.rows), len(columns)))
 
-    def only(self, lines: Iterable[int]) -> "Table":
+    def only(self, lines: Iterable[int]) -> "DataTable":
         return replace(self, rows={line: self.rows[line] for line in lines})
 
     def columns(self, words: Sequence[str]) -> list[int]:
@@ -86,7 +86,7 @@ def read_matrix(path: Path, notes: list[str], encoding: str | None = None) -> Fl
 
 def find_table(
     sheet: Sheet, m: int | None = None, names: Sequence[str] = (), has_header: bool = False
-) -> Table:
+) -> DataTable:
     """The number of objectives, and the `names` that columns may have, help to find the header.
 
     With `has_header`, one of those names is enough, and a row need not hold any number.
@@ -110,7 +110,7 @@ def find_table(
     skip += has_index
     rows = {line: fields[skip:] for line, fields in rows.items()}
     notes = [*sheet.notes, *_other_lines(sheet, layout, width)]
-    return Table(sheet, layout.separator, header[skip:], rows, index, repeated, notes)
+    return DataTable(sheet, layout.separator, header[skip:], rows, index, repeated, notes)
 
 
 def _named(header: list[str]) -> list[list[str]]:
@@ -127,7 +127,7 @@ def plain_text(text: str) -> str:
     return unicodedata.normalize("NFC", without_formula_guard(text)).replace("\u00a0", " ")
 
 
-def _fill_rows(sheet: Sheet, layout: Layout, rows: _Rows, width: int) -> None:
+def _fill_rows(sheet: Sheet, layout: SheetLayout, rows: _Rows, width: int) -> None:
     """Give back the empty fields at the end of each row, and refuse a row of another length."""
     for line, fields in rows.items():
         if len(fields) == width:
@@ -140,7 +140,7 @@ def _fill_rows(sheet: Sheet, layout: Layout, rows: _Rows, width: int) -> None:
         fields += [""] * (width - len(fields))
 
 
-def _other_lines(sheet: Sheet, layout: Layout, width: int) -> list[str]:
+def _other_lines(sheet: Sheet, layout: SheetLayout, width: int) -> list[str]:
     """A note on each kind of line that is no row, although the user may think so."""
     above, commented = [], []
     for line, text in enumerate(sheet.lines):

@@ -10,7 +10,7 @@ from twoarch_cli.datafiles.columns import Columns
 from twoarch_cli.datafiles.roles import Role, bare
 from twoarch_cli.datafiles.sheet import UNSAVED_FORMULA, Sheet, is_finite_number, is_missing, is_number
 from twoarch_cli.datafiles.states import is_unfinished, verdicts
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 
 CONDITIONS = (Role.STATUS, Role.FEASIBLE, Role.INFEASIBLE, Role.VIOLATION, Role.CONSTRAINT)
 
@@ -21,7 +21,7 @@ _SUMMARY = re.compile(r"mean|average|avg|median|sum|total|std|stdev|sd|min|max|m
 Reasons = dict[int, str]  # why a row does not count, by line
 
 
-def usable_rows(table: Table, columns: Columns, notes: list[str]) -> Table:
+def usable_rows(table: DataTable, columns: Columns, notes: list[str]) -> DataTable:
     reasons = failed_rows(table, columns)
     for line, fields in table.rows.items():
         if _has_no_result([fields[j] for j in columns.objectives]):
@@ -45,7 +45,7 @@ def notes_on_rows(sheet: Sheet, reasons: Reasons, fate: str = "left out") -> lis
     ]
 
 
-def failed_rows(table: Table, columns: Columns) -> Reasons:
+def failed_rows(table: DataTable, columns: Columns) -> Reasons:
     """By their state, or by words in place of the objectives. An unknown state beside results is refused."""
     reasons: Reasons = {}
     for j in columns.having(Role.STATUS):
@@ -86,7 +86,7 @@ def _has_no_result(texts: list[str]) -> bool:
     return all(map(stands_for_no_result, texts)) or (one_word and texts[0] != UNSAVED_FORMULA)
 
 
-def refuse_summary_rows(table: Table, columns: Columns) -> None:
+def refuse_summary_rows(table: DataTable, columns: Columns) -> None:
     # A variable may have the choices `max` and `average`.
     labels = [j for j, role in columns.roles.items() if role not in (Role.VARIABLE, Role.BOOKKEEPING)]
     for line, fields in table.rows.items():
@@ -98,7 +98,7 @@ def refuse_summary_rows(table: Table, columns: Columns) -> None:
                 raise table.sheet.fault(line, f"{cause}, or if it is a point, {columns.how_to_ignore(j)}")
 
 
-def infeasible_rows(table: Table, columns: Columns, j: int) -> Reasons:
+def infeasible_rows(table: DataTable, columns: Columns, j: int) -> Reasons:
     """By the column j. Raises if that does not tell clearly."""
     texts = {line: fields[j] for line, fields in table.rows.items() if fields[j]}
     name, role = table.name(j), columns.roles[j]
@@ -137,7 +137,7 @@ def infeasible_rows(table: Table, columns: Columns, j: int) -> Reasons:
     return {line: reason if line in texts else unknown for line in table.rows if line not in feasible}
 
 
-def constraint_values(table: Table, j: int) -> dict[int, list[float]]:
+def constraint_values(table: DataTable, j: int) -> dict[int, list[float]]:
     """By line, but for those with NaN or infinity. Optuna writes several as one tuple: `(-0.4, 0.1)`."""
     fields = []
     for line, text in zip(table.rows, table.texts(j), strict=True):

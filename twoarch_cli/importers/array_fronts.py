@@ -20,7 +20,7 @@ from twoarch_cli.datafiles.files import ending, unpacked_name
 from twoarch_cli.datafiles.roles import FRONT_NAME, Role, bare, run_in_name
 from twoarch_cli.datafiles.table import read_matrix
 from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
-from twoarch_cli.importers.request import Log, Request
+from twoarch_cli.importers.request import ImportRequest, Log
 
 _COMPANION = re.compile(r"(?<![a-z])(x|g|cv|var)(?![a-z])")
 
@@ -38,7 +38,9 @@ def companions(files: Sequence[Path]) -> dict[Path, dict[str, Path]]:
     return groups
 
 
-def read_array_fronts(path: Path, beside: dict[str, Path], request: Request, log: Log) -> list[ForeignRun]:
+def read_array_fronts(
+    path: Path, beside: dict[str, Path], request: ImportRequest, log: Log
+) -> list[ForeignRun]:
     arrays = dict(_arrays(path, request, log))
     arrays |= {name: _arrays(file, request, log)["F"] for name, file in beside.items()}
     sets = point_sets(path, arrays, request.hints, log.notes, request.arrays)
@@ -78,13 +80,13 @@ def read_array_fronts(path: Path, beside: dict[str, Path], request: Request, log
     return [_with_facts(run, {role: arrays[name].item() for role, name in facts.items()}) for run in runs]
 
 
-def _arrays(path: Path, request: Request, log: Log) -> Arrays:
+def _arrays(path: Path, request: ImportRequest, log: Log) -> Arrays:
     if ending(path) in ARRAY_ENDINGS:
         return read_arrays(path, log.notes)
     return {"F": read_matrix(path, log.notes, request.encoding)}
 
 
-def _columns(request: Request, m: int) -> str:
+def _columns(request: ImportRequest, m: int) -> str:
     return f"columns {listed(list(request.hints.columns), 20)}" if request.hints.columns else f"{m} columns"
 
 

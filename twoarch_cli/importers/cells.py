@@ -16,14 +16,14 @@ from twoarch_cli.core.wording import listed
 from twoarch_cli.datafiles.headings import check_order, heading
 from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.known_problems import built_in, fixed_objectives
-from twoarch_cli.importers.request import Request
+from twoarch_cli.importers.request import ImportRequest
 from twoarch_cli.indicators.metrics import stored_metric
 from twoarch_cli.store.cell import Cell, Description
 
 CellRuns = tuple[Cell, list[ForeignRun]]
 
 
-def sort_into_cells(runs: list[ForeignRun], request: Request) -> list[CellRuns]:
+def sort_into_cells(runs: list[ForeignRun], request: ImportRequest) -> list[CellRuns]:
     for group in ("algo", "problem"):
         names = sorted({getattr(run, group).casefold() for run in runs if getattr(run, group)})
         if getattr(request, group) and len(names) > 1:
@@ -41,7 +41,7 @@ def sort_into_cells(runs: list[ForeignRun], request: Request) -> list[CellRuns]:
     return [(cell, members[cell.id]) for cell in cells.values()]
 
 
-def _cell(run: ForeignRun, request: Request) -> Cell:
+def _cell(run: ForeignRun, request: ImportRequest) -> Cell:
     algo_label = _label(request.algo or run.algo)
     problem_label = _label(request.problem or run.problem)
     if lacking := [group for group, label in (("algo", algo_label), ("problem", problem_label)) if not label]:
@@ -88,7 +88,7 @@ def _group(settings: dict[str, Any], group: str) -> dict[str, Any]:
     return {key.removeprefix(prefix): value for key, value in settings.items() if key.startswith(prefix)}
 
 
-def _objective_count(run: ForeignRun, request: Request, problem: str) -> int | None:
+def _objective_count(run: ForeignRun, request: ImportRequest, problem: str) -> int | None:
     m = run.F.shape[1] or run.m
     if not m:
         return fixed_objectives(problem) or request.m
@@ -112,7 +112,7 @@ def _maximised(words: list[str], headings: list[str], m: int) -> list[bool]:
     return [j in chosen for j in range(m)]
 
 
-def _check_orders(cell: Cell, runs: list[ForeignRun], request: Request) -> None:
+def _check_orders(cell: Cell, runs: list[ForeignRun], request: ImportRequest) -> None:
     orders = [next((run.objectives for run in runs if run.objectives), [])]
     if orders[0] and not cell.description.own_problem:
         orders.insert(0, make_problem(cell.problem, cell.m, **request.parameters).objectives)
@@ -120,7 +120,7 @@ def _check_orders(cell: Cell, runs: list[ForeignRun], request: Request) -> None:
         check_order(run.objectives, order, str(run.path), "name them in that order with columns=")
 
 
-def doubts(cell: Cell, runs: list[ForeignRun], request: Request) -> list[str]:
+def doubts(cell: Cell, runs: list[ForeignRun], request: ImportRequest) -> list[str]:
     """What could make a table of these runs misleading. Raises if the problem has no such m or parameter."""
     sentences = []
     first = runs[0]
@@ -153,7 +153,7 @@ def doubts(cell: Cell, runs: list[ForeignRun], request: Request) -> list[str]:
     return sentences
 
 
-def _problem(cell: Cell, request: Request, run: ForeignRun) -> Problem:
+def _problem(cell: Cell, request: ImportRequest, run: ForeignRun) -> Problem:
     """The built-in problem, if possible with the run's number of variables."""
     problem = make_problem(cell.problem, cell.m, **request.parameters)
     known = catalog.parameters(catalog.entry("problem", cell.problem)) | request.parameters

@@ -14,7 +14,7 @@ from twoarch_cli.datafiles.columns import Columns, Hints, assign_columns, is_our
 from twoarch_cli.datafiles.files import ending
 from twoarch_cli.datafiles.roles import BUDGET, Role, bare, position_in_name, run_in_name
 from twoarch_cli.datafiles.sheet import is_missing
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 from twoarch_cli.datafiles.usable_rows import CONDITIONS, usable_rows
 from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
 from twoarch_cli.importers.request import Log
@@ -44,7 +44,7 @@ class _RunKey(NamedTuple):
     block: int  # among those between blank lines
 
 
-def read_fronts(table: Table, hints: Hints, log: Log) -> list[ForeignRun]:
+def read_fronts(table: DataTable, hints: Hints, log: Log) -> list[ForeignRun]:
     """One run for each set of points. A run whose rows are all infeasible has no point."""
     columns = assign_columns(table, hints, log.notes)
     points = usable_rows(table, columns, log.notes)
@@ -102,7 +102,9 @@ def _suspects(columns: Columns, unused: list[int], exported: list[int], objectiv
     return [j for j in suspects if not (is_sorted and j in exported)]
 
 
-def _lines_by_run(table: Table, points: Table, columns: Columns, log: Log) -> dict[_RunKey, list[int]]:
+def _lines_by_run(
+    table: DataTable, points: DataTable, columns: Columns, log: Log
+) -> dict[_RunKey, list[int]]:
     algo, problem, run = (columns.having(role)[:1] for role in (Role.ALGORITHM, Role.PROBLEM, Role.RUN))
     # A line that says nothing but `failed` belongs to no run that we could name.
     nameless = {
@@ -122,7 +124,7 @@ def _lines_by_run(table: Table, points: Table, columns: Columns, log: Log) -> di
     return runs
 
 
-def _blocks(table: Table, log: Log) -> dict[int, int]:
+def _blocks(table: DataTable, log: Log) -> dict[int, int]:
     """By line, the number of its set of points, where blank or comment lines separate runs."""
     lines = list(table.rows)
     starts = [after for before, after in pairwise(lines) if after - before > 1]
@@ -139,7 +141,9 @@ def _blocks(table: Table, log: Log) -> dict[int, int]:
     return dict(zip(lines, np.searchsorted(starts, lines, side="right").tolist(), strict=True))
 
 
-def _budgets(table: Table, unused: list[int], runs: dict[_RunKey, list[int]]) -> tuple[list[int], list[int]]:
+def _budgets(
+    table: DataTable, unused: list[int], runs: dict[_RunKey, list[int]]
+) -> tuple[list[int], list[int]]:
     """The column that states the evaluations of each run, if there is one; and those, with 0 for unknown."""
     spent = [j for j in unused if table.role(j) is Role.EVALUATIONS]
     limits = [j for j in unused if BUDGET.fullmatch(bare(table.name(j)))]
@@ -154,7 +158,7 @@ def _budgets(table: Table, unused: list[int], runs: dict[_RunKey, list[int]]) ->
     return [], [0] * len(runs)
 
 
-def _check_settings(table: Table, runs: dict[_RunKey, list[int]], suspects: list[int]) -> None:
+def _check_settings(table: DataTable, runs: dict[_RunKey, list[int]], suspects: list[int]) -> None:
     cells = defaultdict(list)
     for key, lines in runs.items():
         cells[key.algo, key.problem].append(lines)
@@ -162,7 +166,7 @@ def _check_settings(table: Table, runs: dict[_RunKey, list[int]], suspects: list
         check_one_setting(table, members, suspects)
 
 
-def column_names(table: Table, columns: list[int]) -> str:
+def column_names(table: DataTable, columns: list[int]) -> str:
     """For the user: `cost and mass`, `x1 to x30` or `columns 2 and 3`."""
     names = [table.name(j) for j in columns]
     has_headings = all(table.is_named(j) for j in columns)
@@ -173,7 +177,7 @@ def column_names(table: Table, columns: list[int]) -> str:
 
 
 def _tell(
-    table: Table, columns: Columns, variables: list[int], budget: list[int], unused: list[int], log: Log
+    table: DataTable, columns: Columns, variables: list[int], budget: list[int], unused: list[int], log: Log
 ) -> None:
     log.notes += table.notes
     log.read(
@@ -191,7 +195,7 @@ def _tell(
         log.notes.append(f"Columns left out: {listed(left_out, 20)}.")
 
 
-def _tell_of_runs(table: Table, runs: list[ForeignRun], F: Floats, log: Log) -> None:
+def _tell_of_runs(table: DataTable, runs: list[ForeignRun], F: Floats, log: Log) -> None:
     if len(runs) < 2:
         return
     title = table.sheet.title

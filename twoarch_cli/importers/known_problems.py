@@ -8,7 +8,7 @@ from functools import cache
 from twoarch_cli.api import make_problem
 from twoarch_cli.core import catalog
 from twoarch_cli.datafiles.columns import Hints
-from twoarch_cli.importers.request import Request
+from twoarch_cli.importers.request import ImportRequest
 from twoarch_cli.store.cell import Cell
 
 
@@ -27,7 +27,7 @@ def fixed_objectives(problem: str) -> int | None:
     return catalog.entry("problem", name)["_about_"].get("m") if name else None
 
 
-def with_problem_hints(request: Request, stored: Sequence[Cell]) -> Request:
+def with_problem_hints(request: ImportRequest, stored: Sequence[Cell]) -> ImportRequest:
     """Add what we know of a built-in problem, or of one whose runs are among the `stored` cells."""
     problem = request.problem or ""
     m = request.m or fixed_objectives(problem) or len(request.hints.columns) or None

@@ -20,7 +20,7 @@ from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.datafiles.files import ending
 from twoarch_cli.datafiles.roles import bare
 from twoarch_cli.datafiles.sheet import Sheet, is_comment, is_finite_number, is_number
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
 from twoarch_cli.importers.fronts import column_names
 from twoarch_cli.importers.known_problems import built_in
@@ -85,7 +85,7 @@ def read_result_file(sheet: Sheet, hints: Hints, log: Log) -> list[ForeignRun]:
     rows = {line: sheet.lines[line].split() for entry in entries for line in entry.lines}
     if not rows:
         raise InputError(f"{sheet.title} holds no solution.")
-    table = Table(sheet, " ", [], rows, {}, [], [])
+    table = DataTable(sheet, " ", [], rows, {}, [], [])
     for line, fields in rows.items():
         if len(fields) != table.width:
             raise sheet.fault(line, f"it has {len(fields)} fields, and the first solution has {table.width}")
@@ -232,7 +232,7 @@ def _share_solutions(sheet: Sheet, entries: list[_Entry]) -> bool:
     return any(before & after for before, after in pairwise(solutions))
 
 
-def _columns(table: Table, header: dict[str, str], hints: Hints) -> _Columns:
+def _columns(table: DataTable, header: dict[str, str], hints: Hints) -> _Columns:
     width = table.width
     n, m, k = (_count(header, key) or 0 for key in ("variables", "objectives", "constraints"))
     # The variables and the constraints may each be absent from the rows.
@@ -277,7 +277,7 @@ def _definitions(
     return definitions
 
 
-def _holds_numbers(table: Table, j: int, definition: _Definition | None) -> bool:
+def _holds_numbers(table: DataTable, j: int, definition: _Definition | None) -> bool:
     """The bits 00011 and the permutation 1,0 look like numbers too."""
     if definition and definition.kind not in ("RealVariable", "BinaryIntegerVariable"):
         return False
@@ -286,7 +286,9 @@ def _holds_numbers(table: Table, j: int, definition: _Definition | None) -> bool
     )
 
 
-def _infeasible_lines(table: Table, constraints: list[int], definitions: dict[int, _Definition]) -> list[int]:
+def _infeasible_lines(
+    table: DataTable, constraints: list[int], definitions: dict[int, _Definition]
+) -> list[int]:
     feasible = np.ones(len(table.rows), dtype=bool)
     for j in constraints:
         definition = definitions.get(j, _Definition("LessThanOrEqual", "", []))  # as constraints= means it

@@ -8,7 +8,7 @@ from twoarch_cli.datafiles.columns import Hints
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class ImportRequest:
     """The settings of one import. A name replaces the one in the files."""
 
     algo: str | None = None

@@ -7,14 +7,14 @@ from pathlib import Path
 from twoarch_cli.datafiles.files import unpacked_name
 from twoarch_cli.datafiles.roles import run_in_name
 from twoarch_cli.datafiles.sheet import is_finite_number, is_missing
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 
 _MAX_SEED = 10**15
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(\D[0-9]{3})+")
 _DIGITS = re.compile("([0-9]+)")
 
 
-def numbers_in_column(table: Table, j: int) -> dict[int, int]:
+def numbers_in_column(table: DataTable, j: int) -> dict[int, int]:
     """By line. A cell may hold 3, 3.0 or run3."""
     cells = [(line, fields[j]) for line, fields in table.rows.items() if is_finite_number(fields[j])]
     values = dict(zip(dict(cells), table.sheet.numbers(cells, table.separator), strict=True))
@@ -28,7 +28,7 @@ def numbers_in_column(table: Table, j: int) -> dict[int, int]:
     return numbers
 
 
-def whole_numbers(table: Table, j: int) -> dict[int, int]:
+def whole_numbers(table: DataTable, j: int) -> dict[int, int]:
     """By line, for the cells that are filled. A count has no fraction, so 10,000 is ten thousand."""
     numbers = {}
     for line, fields in table.rows.items():

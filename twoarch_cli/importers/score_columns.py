@@ -18,9 +18,9 @@ from twoarch_cli.datafiles.roles import (
     without_unit,
 )
 from twoarch_cli.datafiles.sheet import Sheet, is_missing, is_number
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 from twoarch_cli.importers.known_problems import built_in
-from twoarch_cli.importers.request import Request
+from twoarch_cli.importers.request import ImportRequest
 
 # What a column may state of a run, by its role or else by these headings, which mean it only among scores.
 _FACTS_BY_ROLE = {
@@ -71,7 +71,7 @@ class ScoreColumns:
     unused: list[int]
 
 
-def score_columns(table: Table, request: Request) -> ScoreColumns | None:
+def score_columns(table: DataTable, request: ImportRequest) -> ScoreColumns | None:
     """None for a table of points."""
     roles = column_roles(table, request.hints)
     chosen = table.columns(request.hints.columns)
@@ -110,7 +110,7 @@ def refuse_printed_means(sheet: Sheet) -> None:
         raise InputError(f"{sheet.title} is a table of means and deviations. {_NOT_RUNS}")
 
 
-def not_runs(table: Table, sign: str) -> InputError:
+def not_runs(table: DataTable, sign: str) -> InputError:
     return InputError(f"{table.sheet.title} seems to be a table of means: {sign}. {_NOT_RUNS}")
 
 
@@ -134,11 +134,11 @@ def _indicator(name: str) -> str | None:
     return next((ours for ours, pattern in spellings.items() if re.fullmatch(pattern, word)), None)
 
 
-def _is_numeric(table: Table, j: int) -> bool:
+def _is_numeric(table: DataTable, j: int) -> bool:
     return all(is_number(text) or is_missing(text) for text in table.texts(j))
 
 
-def _facts(table: Table, roles: dict[int, Role]) -> dict[str, int]:
+def _facts(table: DataTable, roles: dict[int, Role]) -> dict[str, int]:
     facts: dict[str, int] = {}
     for j, role in roles.items():
         if _SETTING.fullmatch(table.name(j)):
@@ -153,7 +153,7 @@ def _facts(table: Table, roles: dict[int, Role]) -> dict[str, int]:
 
 
 def _are_scores(
-    table: Table, roles: dict[int, Role], facts: dict[str, int], scores: list[int], unknown: list[int]
+    table: DataTable, roles: dict[int, Role], facts: dict[str, int], scores: list[int], unknown: list[int]
 ) -> bool:
     """A table of points may have a column of HV or of times too, but then it has many rows for a run."""
     certain = any(roles[j] is Role.SCORE for j in scores)
@@ -164,7 +164,9 @@ def _are_scores(
     return certain or (bool(scores) and one_row_each and "run" in facts)
 
 
-def _what_headings_name(table: Table, facts: dict[str, int], values: list[int], request: Request) -> str:
+def _what_headings_name(
+    table: DataTable, facts: dict[str, int], values: list[int], request: ImportRequest
+) -> str:
     names = [table.header[j] for j in values if table.header]
     if not values:
         raise InputError(f"{table.sheet.title} has no column of {request.metric}: name it with columns=.")
@@ -183,7 +185,7 @@ def _what_headings_name(table: Table, facts: dict[str, int], values: list[int], 
     )
 
 
-def _refuse_means(table: Table, facts: dict[str, int], others: list[int]) -> None:
+def _refuse_means(table: DataTable, facts: dict[str, int], others: list[int]) -> None:
     for j in others:
         word = bare(without_unit(table.name(j)))
         rest = _STATISTIC.sub("", word)
@@ -195,7 +197,7 @@ def _refuse_means(table: Table, facts: dict[str, int], others: list[int]) -> Non
 
 
 def _refuse_nameless_scores(
-    table: Table, facts: dict[str, int], unknown: list[int], request: Request
+    table: DataTable, facts: dict[str, int], unknown: list[int], request: ImportRequest
 ) -> None:
     """Columns that are named after algorithms, problems or runs are no objectives."""
     names = [table.name(j) for j in unknown if table.header]

@@ -15,11 +15,11 @@ from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.datafiles.columns import Columns
 from twoarch_cli.datafiles.roles import Role, bare, run_in_name
 from twoarch_cli.datafiles.sheet import is_finite_number, is_missing
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 from twoarch_cli.datafiles.usable_rows import failed_rows, is_summary_label, notes_on_rows
 from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.fronts import column_names
-from twoarch_cli.importers.request import Log, Request
+from twoarch_cli.importers.request import ImportRequest, Log
 from twoarch_cli.importers.run_numbers import numbers_in_column, whole_numbers
 from twoarch_cli.importers.score_columns import ScoreColumns, metric_name, not_runs, seconds_in
 from twoarch_cli.importers.unused_columns import has_few_values, mixed_settings
@@ -47,7 +47,9 @@ class _Score(NamedTuple):
     progress: int  # the evaluations or generations after which it was taken, or 0
 
 
-def read_scores(table: Table, columns: ScoreColumns, request: Request, log: Log) -> list[ForeignRun]:
+def read_scores(
+    table: DataTable, columns: ScoreColumns, request: ImportRequest, log: Log
+) -> list[ForeignRun]:
     log.notes += table.notes
     table = _rows_of_runs(table, columns, log)
     counts = {fact: whole_numbers(table, j) for fact, j in columns.facts.items() if fact in _COUNTS}
@@ -94,11 +96,11 @@ def read_scores(table: Table, columns: ScoreColumns, request: Request, log: Log)
     return runs
 
 
-def _fact(table: Table, columns: ScoreColumns, line: int, fact: str) -> str:
+def _fact(table: DataTable, columns: ScoreColumns, line: int, fact: str) -> str:
     return table.rows[line][columns.facts[fact]] if fact in columns.facts else ""
 
 
-def _rows_of_runs(table: Table, columns: ScoreColumns, log: Log) -> Table:
+def _rows_of_runs(table: DataTable, columns: ScoreColumns, log: Log) -> DataTable:
     """Without failed runs, and without the rows of means that people add below the runs."""
     reasons = {}
     if "status" in columns.facts:
@@ -116,7 +118,7 @@ def _rows_of_runs(table: Table, columns: ScoreColumns, log: Log) -> Table:
     return table.only(line for line in table.rows if line not in reasons)
 
 
-def _cell_values(table: Table, columns: list[int]) -> dict[tuple[int, int], float]:
+def _cell_values(table: DataTable, columns: list[int]) -> dict[tuple[int, int], float]:
     """By line and column; NaN for a missing one."""
     places = [(line, j) for line, fields in table.rows.items() for j in columns if not is_missing(fields[j])]
     values = table.sheet.numbers([(line, table.rows[line][j]) for line, j in places], table.separator)
@@ -124,9 +126,9 @@ def _cell_values(table: Table, columns: list[int]) -> dict[tuple[int, int], floa
 
 
 def _scores(
-    table: Table,
+    table: DataTable,
     columns: ScoreColumns,
-    request: Request,
+    request: ImportRequest,
     counts: dict[str, dict[int, int]],
     numbers: dict[tuple[int, int], float],
 ) -> list[_Score]:
@@ -162,7 +164,7 @@ def _scores(
     return scores
 
 
-def _origin(table: Table) -> str:
+def _origin(table: DataTable) -> str:
     headings = {bare(name) for name in table.header}
     if "executionid" in headings and headings & {"indicatorname", "metricname"}:
         return _JMETAL
@@ -189,7 +191,7 @@ def _without_variant(name: str | None, settings: dict[str, Any]) -> str | None:
     return match[1] if all(pair.partition("=")[0] in stated for pair in match[2].split(", ")) else name
 
 
-def _numbered(table: Table, columns: ScoreColumns, scores: list[_Score]) -> list[_Score]:
+def _numbered(table: DataTable, columns: ScoreColumns, scores: list[_Score]) -> list[_Score]:
     """Where the table numbers no runs, they count from 1 in the order of the rows."""
     if scores[0].number is not None:
         return scores
@@ -212,7 +214,7 @@ def _numbered(table: Table, columns: ScoreColumns, scores: list[_Score]) -> list
     return numbered
 
 
-def _check_unused(table: Table, columns: ScoreColumns, scores: list[_Score]) -> None:
+def _check_unused(table: DataTable, columns: ScoreColumns, scores: list[_Score]) -> None:
     lines = defaultdict(set)
     for score in scores:
         lines[score.group, score.metric].add(score.line)
@@ -225,7 +227,7 @@ def _check_unused(table: Table, columns: ScoreColumns, scores: list[_Score]) -> 
 
 
 def _final_scores(
-    table: Table, scores: list[_Score], log: Log
+    table: DataTable, scores: list[_Score], log: Log
 ) -> dict[tuple[_Group, int | None], dict[str, _Score]]:
     """By run and metric. Of a run's history, the last score counts."""
     runs: dict[tuple[_Group, int | None], dict[str, _Score]] = defaultdict(dict)
@@ -247,7 +249,7 @@ def _final_scores(
     return runs
 
 
-def _tell_of_generations(table: Table, final: list[_Score], log: Log) -> None:
+def _tell_of_generations(table: DataTable, final: list[_Score], log: Log) -> None:
     """Reports compare budgets by evaluations, so they cannot see these."""
     reached = defaultdict(list)
     for score in final:
@@ -260,7 +262,7 @@ def _tell_of_generations(table: Table, final: list[_Score], log: Log) -> None:
             )
 
 
-def _tell(table: Table, columns: ScoreColumns, runs: list[ForeignRun], log: Log) -> None:
+def _tell(table: DataTable, columns: ScoreColumns, runs: list[ForeignRun], log: Log) -> None:
     metrics = listed(list(dict.fromkeys(metric for run in runs for metric in run.scores)), 20)
     parts = {"run": "numbered in the order of the rows"} | {
         fact: table.name(j) for fact, j in columns.facts.items()

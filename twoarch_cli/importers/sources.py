@@ -17,7 +17,7 @@ from twoarch_cli.importers import jmetal, moea_framework, platemo
 from twoarch_cli.importers.array_fronts import companions, read_array_fronts
 from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.fronts import read_fronts
-from twoarch_cli.importers.request import Log, Request
+from twoarch_cli.importers.request import ImportRequest, Log
 from twoarch_cli.importers.run_numbers import numbers_in_names
 from twoarch_cli.importers.score_columns import refuse_printed_means, score_columns
 from twoarch_cli.importers.scores import read_scores
@@ -33,7 +33,7 @@ _KINDS = (
 _PICKLES = (".pkl", ".pickle", ".dill", ".joblib")
 
 
-def read_sources(sources: Sequence[Path], request: Request, log: Log) -> list[ForeignRun]:
+def read_sources(sources: Sequence[Path], request: ImportRequest, log: Log) -> list[ForeignRun]:
     runs = _read_files([source for source in sources if not source.is_dir()], request, log)
     for source in sources:
         if source.is_dir():
@@ -41,7 +41,7 @@ def read_sources(sources: Sequence[Path], request: Request, log: Log) -> list[Fo
     return runs
 
 
-def _read_folder(folder: Path, request: Request, log: Log) -> list[ForeignRun]:
+def _read_folder(folder: Path, request: ImportRequest, log: Log) -> list[ForeignRun]:
     if any(folder.glob("cells/*/cell.json")):
         raise InputError(f"{folder} is a folder of twoarch's, and needs no import: name it to `report`.")
     files = _without_packed_copies(_files(folder), log)
@@ -70,7 +70,7 @@ def _read_folder(folder: Path, request: Request, log: Log) -> list[ForeignRun]:
     return _read_files(chosen, request, log)
 
 
-def _is_jmetal_summary(file: Path, request: Request) -> bool:
+def _is_jmetal_summary(file: Path, request: ImportRequest) -> bool:
     with suppress(InputError):  # it is raised again if the file is read
         top = "".join(read_sheets(file, request.encoding)[0].lines[:50]).casefold()
         return "execution" in top
@@ -85,7 +85,7 @@ def _plain_files(folder: Path, files: list[Path]) -> list[Path]:
     return [file for file in files if ending(file) in kind]
 
 
-def _read_files(files: list[Path], request: Request, log: Log) -> list[ForeignRun]:
+def _read_files(files: list[Path], request: ImportRequest, log: Log) -> list[ForeignRun]:
     files = _without_packed_copies(files, log)
     beside = companions(files)
     taken = {file for group in beside.values() for file in group.values()}
@@ -100,7 +100,7 @@ def _read_files(files: list[Path], request: Request, log: Log) -> list[ForeignRu
     return runs
 
 
-def _read_file(file: Path, beside: dict[str, Path], request: Request, log: Log) -> list[ForeignRun]:
+def _read_file(file: Path, beside: dict[str, Path], request: ImportRequest, log: Log) -> list[ForeignRun]:
     if ending(file) == ".mat":
         return [platemo.read_run(file, log)]
     if ending(file) in _PICKLES:
@@ -114,7 +114,7 @@ def _read_file(file: Path, beside: dict[str, Path], request: Request, log: Log) 
     return [run for sheet in sheets for run in _read_sheet(sheet, request, log)]
 
 
-def _read_sheet(sheet: Sheet, request: Request, log: Log) -> list[ForeignRun]:
+def _read_sheet(sheet: Sheet, request: ImportRequest, log: Log) -> list[ForeignRun]:
     if moea_framework.is_result_file(sheet):
         return moea_framework.read_result_file(sheet, request.hints, log)
     if not request.hints.columns:

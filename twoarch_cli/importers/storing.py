@@ -22,7 +22,7 @@ from twoarch_cli.store.runs import Run
 
 
 @dataclass
-class Outcome:
+class CellChange:
     """What an import does to one cell."""
 
     cell: Cell
@@ -34,37 +34,39 @@ class Outcome:
 
 def store_runs(
     store: Store, stored: list[StoredCell], cells: list[CellRuns], notes: list[str]
-) -> list[Outcome]:
+) -> list[CellChange]:
     """`stored` are the cells that the folder has."""
     earlier = [item.cell for item in stored]
     for cell, runs in cells:
         check_import_order(cell, earlier, str(runs[0].path), "name them in that order with columns=")
         earlier.append(cell)
     by_id = {item.cell.id: item for item in stored}
-    outcomes = [_plan(cell, runs, by_id, notes) for cell, runs in cells]  # refuses before any write
-    if any(outcome.to_write for outcome in outcomes):
-        store.add_command(Command(cells=[outcome.cell.folder_name for outcome in outcomes], seeds=[]))
-    for outcome in outcomes:
-        store.add_cell(outcome.cell)
-        for run in outcome.to_write.values():
-            store.add_run(outcome.cell, run)
-        if outcome.replaces:
-            store.remove(outcome.replaces)
-    return outcomes
+    changes = [_plan(cell, runs, by_id, notes) for cell, runs in cells]  # refuses before any write
+    if any(change.to_write for change in changes):
+        store.add_command(Command(cells=[change.cell.folder_name for change in changes], seeds=[]))
+    for change in changes:
+        store.add_cell(change.cell)
+        for run in change.to_write.values():
+            store.add_run(change.cell, run)
+        if change.replaces:
+            store.remove(change.replaces)
+    return changes
 
 
-def _plan(cell: Cell, incoming: list[ForeignRun], stored: dict[str, StoredCell], notes: list[str]) -> Outcome:
+def _plan(
+    cell: Cell, incoming: list[ForeignRun], stored: dict[str, StoredCell], notes: list[str]
+) -> CellChange:
     twin = _twin(cell, incoming, stored)
     if twin and cell.m is None:
         cell = replace(cell, m=twin.cell.m)
     before = stored.get(cell.id)
     cell, incoming = with_common_choices(cell, incoming, before.cell.description if before else None, notes)
-    outcome = Outcome(_described(cell, before))
+    change = CellChange(_described(cell, before))
     runs = _whole_runs(before)
     if twin and twin.cell.m is None:
-        outcome.replaces = twin
+        change.replaces = twin
         for seed, run in _whole_runs(twin).items():
-            runs[seed] = outcome.to_write[seed] = _merged(runs.get(seed, run), run)
+            runs[seed] = change.to_write[seed] = _merged(runs.get(seed, run), run)
         notes.append(f"The scores that were imported without m now count as m = {cell.m}.")
     converted = [_as_run(item, cell) for item in incoming]
     for item, run, seed in zip(incoming, converted, _seeds(incoming, converted, runs, notes), strict=True):
@@ -75,15 +77,15 @@ def _plan(cell: Cell, incoming: list[ForeignRun], stored: dict[str, StoredCell],
                 "Import these under another name with algo=, or into another folder."
             )
         if old and run.scores.keys() <= old.scores.keys():
-            outcome.known += 1
+            change.known += 1
             adds_time = math.isnan(old.result.seconds) and not math.isnan(run.result.seconds)
             if not (adds_time or (run.result.X.size and not old.result.X.size)):
                 continue
         else:
-            outcome.new += 1
+            change.new += 1
         run = _merged(old, run) if old else replace(run, result=replace(run.result, seed=seed))
-        runs[seed] = outcome.to_write[seed] = run
-    return outcome
+        runs[seed] = change.to_write[seed] = run
+    return change
 
 
 def _described(cell: Cell, before: StoredCell | None) -> Cell:

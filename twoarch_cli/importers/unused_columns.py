@@ -8,10 +8,10 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.sheet import is_number
-from twoarch_cli.datafiles.table import Table
+from twoarch_cli.datafiles.table import DataTable
 
 
-def check_row_numbers(run: Table, columns: list[int]) -> None:
+def check_row_numbers(run: DataTable, columns: list[int]) -> None:
     """`run` has the rows of one run, and `columns` number them."""
     index = [run.index[line] for line in run.rows if line in run.index]
     if len(set(index)) < len(index):
@@ -23,21 +23,21 @@ def check_row_numbers(run: Table, columns: list[int]) -> None:
             raise _joined_runs(run, f"the numbers under {run.name(j)} start again", f"add ignore={j + 1}")
 
 
-def check_single_header(table: Table) -> None:
+def check_single_header(table: DataTable) -> None:
     """For a table that does not number its runs."""
     if table.repeated_headers:
         line = table.sheet.line_numbers[table.repeated_headers[0]]
         raise _joined_runs(table, f"the header comes again in line {line}", "delete the repeated headers")
 
 
-def _joined_runs(table: Table, sign: str, escape: str) -> InputError:
+def _joined_runs(table: DataTable, sign: str, escape: str) -> InputError:
     return InputError(
         f"{table.sheet.title}: {sign}, so it seems to join several runs. "
         f"Number those in a column `run`; or, if it is one run, {escape}."
     )
 
 
-def check_no_grouping(run: Table, columns: list[int], first_objective: Floats) -> None:
+def check_no_grouping(run: DataTable, columns: list[int], first_objective: Floats) -> None:
     for j in columns:
         if is_grouping(run.texts(j), first_objective):
             raise InputError(
@@ -48,7 +48,7 @@ def check_no_grouping(run: Table, columns: list[int], first_objective: Floats) -
             )
 
 
-def check_one_setting(table: Table, runs: list[list[int]], columns: list[int]) -> None:
+def check_one_setting(table: DataTable, runs: list[list[int]], columns: list[int]) -> None:
     """`runs` has the lines of each run of one algorithm on one problem."""
     for j in columns:
         by_run = [{table.rows[line][j] for line in lines} for lines in runs]
@@ -58,7 +58,7 @@ def check_one_setting(table: Table, runs: list[list[int]], columns: list[int]) -
             raise mixed_settings(table, j, "import the rows of each value under another algo= or problem=")
 
 
-def mixed_settings(table: Table, j: int, remedy: str) -> InputError:
+def mixed_settings(table: DataTable, j: int, remedy: str) -> InputError:
     return InputError(
         f"{table.sheet.title}: the column {table.name(j)} seems to tell settings apart, whose runs would "
         f"share one mean. If it is a parameter, {remedy}; if it means nothing here, add ignore={j + 1}."

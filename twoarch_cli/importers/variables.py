@@ -9,7 +9,7 @@ from twoarch_cli.datafiles.columns import Columns, Hints, columns_named, in_orde
 from twoarch_cli.datafiles.headings import without_prefix
 from twoarch_cli.datafiles.roles import BUDGET, Role, bare, run_in_name, without_unit
 from twoarch_cli.datafiles.sheet import is_finite_number, is_missing
-from twoarch_cli.datafiles.table import Table, plain_text
+from twoarch_cli.datafiles.table import DataTable, plain_text
 from twoarch_cli.importers.known_problems import built_in
 from twoarch_cli.importers.unused_columns import is_grouping
 
@@ -22,7 +22,7 @@ _GROUP = re.compile(
 )
 
 
-def variable_columns(points: Table, columns: Columns, hints: Hints) -> list[int]:
+def variable_columns(points: DataTable, columns: Columns, hints: Hints) -> list[int]:
     """All or none: a value that some trials lack has no place among them."""
     headed = in_order(points, columns.having(Role.VARIABLE))
     named = points.columns(hints.variables)
@@ -35,21 +35,21 @@ def variable_columns(points: Table, columns: Columns, hints: Hints) -> list[int]
     return [] if any(_has_gaps(points, j) for j in found) else found
 
 
-def exported_variables(table: Table, columns: Columns, hints: Hints) -> list[int]:
+def exported_variables(table: DataTable, columns: Columns, hints: Hints) -> list[int]:
     """`export` writes the seed, the variables and then the objectives."""
     if not hints.columns or not (table.header[:1] == ["seed"] or is_our_log(table)):
         return []
     return [j for j in columns.having(Role.UNKNOWN, Role.VARIABLE) if j < min(columns.objectives)]
 
 
-def own_name(table: Table, j: int) -> str:
+def own_name(table: DataTable, j: int) -> str:
     """Without a tool's prefix, unless a mere number would be left."""
     name = without_prefix(table.name(j))
     return table.name(j) if name.isdigit() else name
 
 
 def values_of(
-    points: Table, objectives: list[int], variables: list[int], hints: Hints
+    points: DataTable, objectives: list[int], variables: list[int], hints: Hints
 ) -> tuple[Floats, Floats, dict[str, list[str]]]:
     """F, X and the choices. A variable in words is a choice, and X holds its position among them."""
     has_decimal_points = any("." in text for j in objectives for text in points.texts(j))
@@ -65,7 +65,7 @@ def values_of(
     return F, X, choices
 
 
-def _is_numeric(points: Table, j: int, hints: Hints, has_decimal_points: bool) -> bool:
+def _is_numeric(points: DataTable, j: int, hints: Hints, has_decimal_points: bool) -> bool:
     """A choice may look like a number, as the angles "0,90" of a laminate do."""
     texts = points.texts(j)
     if any(text in hints.choices.get(own_name(points, j), ()) for text in texts):
@@ -74,13 +74,13 @@ def _is_numeric(points: Table, j: int, hints: Hints, has_decimal_points: bool) -
     return all(is_finite_number(text, marks) for text in texts)
 
 
-def _has_gaps(points: Table, j: int) -> bool:
+def _has_gaps(points: DataTable, j: int) -> bool:
     return any(
         is_missing(text) and text.lower() != "none" for text in points.texts(j)
     )  # none may be a choice
 
 
-def _unnamed_variables(points: Table, columns: Columns, hints: Hints) -> list[int]:
+def _unnamed_variables(points: DataTable, columns: Columns, hints: Hints) -> list[int]:
     """In a laboratory's table, they are the columns that are nothing else, if those tell the rows apart."""
     # There a `time` is how long something cured or baked.
     times = [j for j in columns.having(Role.DOUBTFUL) if _word(points, j).startswith(("time", "duration"))]
@@ -94,7 +94,7 @@ def _unnamed_variables(points: Table, columns: Columns, hints: Hints) -> list[in
     return found if _rows_per_design(points, keys + found) < most_replicates + 1 else []
 
 
-def doubtful_groups(run: Table, variables: list[int], first_objective: Floats) -> list[int]:
+def doubtful_groups(run: DataTable, variables: list[int], first_objective: Floats) -> list[int]:
     """Of variables that no heading or setting names, those that may as well number the runs."""
     return [
         j
@@ -105,7 +105,7 @@ def doubtful_groups(run: Table, variables: list[int], first_objective: Floats) -
     ]
 
 
-def _may_be_a_variable(points: Table, j: int) -> bool:
+def _may_be_a_variable(points: DataTable, j: int) -> bool:
     word, texts = _word(points, j), points.texts(j)
     if not points.is_named(j) or _has_gaps(points, j) or numbers_things(word):
         return False
@@ -115,10 +115,10 @@ def _may_be_a_variable(points: Table, j: int) -> bool:
     return not any(built_in("algo", text) or run_in_name(text, alone=True) is not None for text in words)
 
 
-def _rows_per_design(table: Table, columns: list[int]) -> float:
+def _rows_per_design(table: DataTable, columns: list[int]) -> float:
     designs = {tuple(fields[j] for j in columns) for fields in table.rows.values()}
     return len(table.rows) / max(len(designs), 1)
 
 
-def _word(table: Table, j: int) -> str:
+def _word(table: DataTable, j: int) -> str:
     return bare(without_unit(table.name(j)))

@@ -14,7 +14,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted
 from twoarch_cli.report.designs.quantities import objectives_of
-from twoarch_cli.report.figures.front_panels import Frame
+from twoarch_cli.report.figures.front_panels import PanelFrame
 from twoarch_cli.report.figures.looks import looks
 from twoarch_cli.report.figures.style import LETTER, SMALL, Format, Panels, extent, literal
 from twoarch_cli.report.figures.yardstick import is_lone_run
@@ -61,7 +61,7 @@ def front(board: Scoreboard, chosen: Format) -> Figure:
     return figure
 
 
-def _panels(board: Scoreboard, chosen: Format, frames: list[Frame]) -> Panels:
+def _panels(board: Scoreboard, chosen: Format, frames: list[PanelFrame]) -> Panels:
     count = len(board.grid.columns)
     least = max(frame.least_width for frame in frames)
     usual = max(least, 2.5 if count * len(frames) > 1 else 3.5)
@@ -76,10 +76,10 @@ def _title(column: Column, row: Row | None, remark: str, panels: Panels) -> str:
     return "\n".join(literal(line, panels.letters + 1) for line in lines)
 
 
-def _frame(board: Scoreboard, row: Row, fronts: list[Floats]) -> Frame:
+def _frame(board: Scoreboard, row: Row, fronts: list[Floats]) -> PanelFrame:
     names = [objective.name for objective in objectives_of(row)]
     has_backdrop = fronts and not is_lone_run(board, row)
-    return Frame(names, _backdrop(board, row) if has_backdrop else np.empty((0, len(names))), fronts)
+    return PanelFrame(names, _backdrop(board, row) if has_backdrop else np.empty((0, len(names))), fronts)
 
 
 def _backdrop(board: Scoreboard, row: Row) -> Floats:

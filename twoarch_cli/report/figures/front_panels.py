@@ -17,7 +17,7 @@ _PADDING = 0.05  # of an axis's range, at each end
 _MOST_GREY_POINTS = 4000
 
 
-class Frame:
+class PanelFrame:
     """The axes that the panels of one instance share. They hold the backdrop and all of the `fronts`."""
 
     def __init__(self, names: list[str], backdrop: Floats, fronts: list[Floats]) -> None:
