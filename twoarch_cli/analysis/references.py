@@ -13,7 +13,7 @@ import numpy as np
 
 from twoarch_cli.analysis.instances import Row, build_problem
 from twoarch_cli.analysis.labels import differing
-from twoarch_cli.analysis.score_cache import digest
+from twoarch_cli.analysis.score_cache import json_digest
 from twoarch_cli.core import catalog
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
@@ -105,7 +105,7 @@ def reference_of(row: Row, given: Floats | None, run_digests: list[str], skipped
                 skipped.append(f"{stored.path / 'front.npy'} differs from the newest front of {row.title}")
     if fronts:
         return Reference("stored", cell, _digest_of(fronts[0]), fronts[0])
-    return Reference("pooled", cell, digest(sorted(set(run_digests))), pool=copies)
+    return Reference("pooled", cell, json_digest(sorted(set(run_digests))), pool=copies)
 
 
 def read_front(path: str, rows: list[Row], remarks: list[str]) -> Floats:
@@ -139,9 +139,9 @@ def _built_in_reference(cell: Cell, problem: Problem) -> Reference:
     entry = catalog.entry("problem", cell.problem)
     code = code_of(entry["_target_"].rpartition(".")[0])
     if has_approximate_front(cell.problem):  # its points are data, and not code
-        return Reference("approximate", cell, digest([code, _digest_of(problem.reference_front())]))
+        return Reference("approximate", cell, json_digest([code, _digest_of(problem.reference_front())]))
     parameters = catalog.parameters(entry) | cell.problem_params
-    return Reference("known", cell, digest([code, cell.problem, cell.m, parameters]))
+    return Reference("known", cell, json_digest([code, cell.problem, cell.m, parameters]))
 
 
 def _digest_of(points: Floats) -> str:

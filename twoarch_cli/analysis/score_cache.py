@@ -41,7 +41,7 @@ class ScoreCache:
         _write(self._path, self._values)
 
 
-def digest(value: Any) -> str:
+def json_digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -71,13 +71,13 @@ def _path(stored: StoredCell, name: str) -> Path:
 def _read(path: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
         record = json.loads(read_bytes(path, _LARGEST_FILE))
-        if record["check"] == digest([path.stem, record["values"]]):
+        if record["check"] == json_digest([path.stem, record["values"]]):
             return dict(record["values"])
     return {}
 
 
 def _write(path: Path, values: dict[str, Any]) -> None:
-    record = {"check": digest([path.stem, values]), "values": values}
+    record = {"check": json_digest([path.stem, values]), "values": values}
     with suppress(OSError):
         leads_outside = path.parent.is_symlink() or path.parent.parent.is_symlink()
         if not leads_outside:

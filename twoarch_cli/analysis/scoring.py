@@ -15,7 +15,7 @@ from twoarch_cli.analysis.instances import Row, rows_of
 from twoarch_cli.analysis.measuring import Task, compute
 from twoarch_cli.analysis.references import Reference, code_of, population_of, read_front, reference_of
 from twoarch_cli.analysis.score import Score
-from twoarch_cli.analysis.score_cache import ScoreCache, digest, run_digests
+from twoarch_cli.analysis.score_cache import ScoreCache, json_digest, run_digests
 from twoarch_cli.analysis.scoreboard import Sample, Scoreboard
 from twoarch_cli.analysis.source import Source
 from twoarch_cli.core import catalog
@@ -147,7 +147,7 @@ class _Scoring:
     def _cache_name(self, metric: Metric, reference: Reference) -> str:
         method = [_VERSION, code_of("twoarch_cli.indicators"), metric.conventions, self._curves]
         against = [reference.identity, reference.signs.tolist(), reference.population]
-        return f"{metric.name}-{digest([method, against])}"
+        return f"{metric.name}-{json_digest([method, against])}"
 
     def _fill(
         self, tasks: list[tuple[Task, Source, ScoreCache]], n_jobs: int | None, progress: Progress | None

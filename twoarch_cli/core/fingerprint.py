@@ -11,16 +11,16 @@ PACKAGE = Path(__file__).resolve().parent.parent
 
 def fingerprint(*files: Path) -> str:
     """Digest of `files` and of every module of twoarch that they import, directly or not."""
-    return digest(with_imports(files))
+    return source_digest(with_imports(files))
 
 
 @cache
 def package_digest() -> str:
     """Of all of twoarch, as it was when this process first asked."""
-    return digest(PACKAGE.rglob("*.py"))
+    return source_digest(PACKAGE.rglob("*.py"))
 
 
-def digest(files: Iterable[Path]) -> str:
+def source_digest(files: Iterable[Path]) -> str:
     # Sorted by content, so the digest does not depend on where the files lie.
     digests = sorted(hashlib.sha256(_source(file)).digest() for file in files)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
