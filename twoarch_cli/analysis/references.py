@@ -15,7 +15,7 @@ from twoarch_cli.analysis.instances import Row, build_problem
 from twoarch_cli.analysis.labels import differing
 from twoarch_cli.analysis.score_cache import json_digest
 from twoarch_cli.core import catalog
-from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.arrays import Floats, signs
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.fingerprint import PACKAGE, fingerprint
 from twoarch_cli.core.problem import Problem
@@ -38,7 +38,7 @@ class Reference:
 
     @property
     def signs(self) -> Floats:
-        return np.where(self.cell.description.maximize or False, -1.0, 1.0)
+        return signs(self.cell.description.maximize or False)
 
     @property
     def is_built_in(self) -> bool:

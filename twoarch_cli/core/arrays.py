@@ -1,4 +1,4 @@
-"""The array types."""
+"""The array types, and the form in which kernels take objectives."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,3 +17,8 @@ def objective_rows(F: ArrayLike) -> Floats:
     if rows.ndim != 2 or not rows.shape[1]:
         raise InputError(f"objectives have shape {rows.shape}; expected one row for each solution.")
     return rows
+
+
+def signs(maximize: ArrayLike) -> Floats:
+    """-1 for each objective that is maximised, and else 1. Times these, all objectives are minimised."""
+    return np.where(maximize, -1.0, 1.0)

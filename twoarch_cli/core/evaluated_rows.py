@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from twoarch_cli.core.arrays import Floats, Indices
+from twoarch_cli.core.arrays import Floats, Indices, signs
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.problem import Problem
 
@@ -57,7 +57,7 @@ class EarlyRows:
         if self.table is None and len(population):
             first = population[:_EARLY_ROWS]
             X = self._problem.space.from_search_scale(first.X)
-            F = np.where(self._problem.maximize, -first.F, first.F)
+            F = first.F * signs(self._problem.maximize)
             self.table = np.column_stack((X, F, first.violation))
 
     def around_kernel(self, handle: Any, count: int) -> AbstractContextManager[Any]:

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twoarch_cli.core import arrays
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.problem import Front, Problem
@@ -35,7 +36,7 @@ class ReferenceFront:
         known = source.front if isinstance(source, Problem) else None
         self._known = known if isinstance(known, Front) else None
         if signs is None:
-            signs = np.where(source.maximize if isinstance(source, Problem) else False, -1.0, 1.0)
+            signs = arrays.signs(source.maximize if isinstance(source, Problem) else False)
         self.signs = signs
         self.population = population
         # What the notes under a table say of the front. Both are known once a run has been scored.

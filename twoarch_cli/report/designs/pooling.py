@@ -13,7 +13,7 @@ from twoarch_cli.analysis.grid import Grid, arrange
 from twoarch_cli.analysis.instances import Row
 from twoarch_cli.analysis.options import Options
 from twoarch_cli.analysis.source import Source
-from twoarch_cli.core.arrays import Floats, Indices, Mask
+from twoarch_cli.core.arrays import Floats, Indices, Mask, signs
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.evaluation.journal import Evaluation
@@ -46,7 +46,7 @@ class Designs:
     @property
     def losses(self) -> Floats:
         """F with every objective minimised."""
-        return np.where([objective.maximize for objective in self.objectives], -self.F, self.F)
+        return self.F * signs([objective.maximize for objective in self.objectives])
 
     def columns(self) -> list[tuple[Quantity, Floats]]:
         """The objectives, and then the variables."""
