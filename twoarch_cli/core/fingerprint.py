@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from twoarch_cli.core.import_graph import Import, imports_in, module_paths, reached
+
 PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def fingerprint(*files: Path) -> str:
     """Digest of `files` and of every module of twoarch that they import, directly or not."""
-    return source_digest(with_imports(files))
+    return source_digest(with_own_imports(files))
 
 
 @cache
@@ -26,15 +28,9 @@ def source_digest(files: Iterable[Path]) -> str:
     return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
 
 
-def with_imports(files: Iterable[Path]) -> set[Path]:
-    seen: set[Path] = set()
-    waiting = [file.resolve() for file in files]
-    while waiting:
-        file = waiting.pop()
-        if file not in seen:
-            seen.add(file)
-            waiting.extend(_imported_files(file))
-    return seen
+def with_own_imports(files: Iterable[Path]) -> set[Path]:
+    """`files`, and the modules of twoarch that they import."""
+    return reached(files, _own_candidates)
 
 
 def _source(file: Path) -> bytes:
@@ -42,25 +38,14 @@ def _source(file: Path) -> bytes:
 
 
 @cache
-def _imports(source: bytes) -> tuple[tuple[int, str], ...]:
-    """(level, dotted name) of everything that `source` may import."""
-    found: list[tuple[int, str]] = []
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            found += [(0, alias.name) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module = node.module or ""
-            found += [(node.level, module), *((node.level, f"{module}.{alias.name}") for alias in node.names)]
-    return tuple(found)
+def _imports(source: bytes) -> list[Import]:
+    return list(imports_in(ast.parse(source)))
 
 
-def _imported_files(file: Path) -> list[Path]:
-    files = []
-    for level, name in _imports(_source(file)):
-        parts = [part for part in name.split(".") if part]
+def _own_candidates(file: Path) -> list[Path]:
+    paths = []
+    for level, parts in _imports(_source(file)):
         if level or parts[0] == PACKAGE.name:
-            root = file.parents[level - 1] if level else PACKAGE.parent
-            path = root.joinpath(*parts)
-            files += [path.parent / f"{path.name}.py", path / "__init__.py"]
+            paths += module_paths(file.parents[level - 1] if level else PACKAGE.parent, parts)
     # The package's own __init__ holds the version and points to everything.
-    return [path.resolve() for path in files if path.is_file() and path != PACKAGE / "__init__.py"]
+    return [path for path in paths if path != PACKAGE / "__init__.py"]

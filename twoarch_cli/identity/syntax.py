@@ -10,13 +10,14 @@ import sys
 import sysconfig
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
 from twoarch_cli.core import catalog
 from twoarch_cli.core.fingerprint import PACKAGE
+from twoarch_cli.core.import_graph import imports_in, module_paths, reached
 from twoarch_cli.identity.revisions import built_ins
 from twoarch_cli.store.cell import digest
 
@@ -33,10 +34,10 @@ def code_digest(names: Sequence[str], files: Collection[Path], verbatim: bool = 
 
 def with_imports(files: Iterable[Path], roots: Sequence[Path]) -> list[Path]:
     """`files`, and the modules that they import from `roots`. twoarch's own are left out."""
-    own = [file.resolve() for file in files if not file.resolve().is_relative_to(PACKAGE)]
-    found = _reached(own, roots)
+    own = [file for file in files if not file.resolve().is_relative_to(PACKAGE)]
+    found = reached(own, partial(_candidates, roots=roots))
     if roots and any(_extends_path(tree) for tree in _trees(found)):
-        found = _reached(own, [*roots, *_uninstalled_paths()])
+        found = reached(own, partial(_candidates, roots=[*roots, *_uninstalled_paths()]))
     return sorted(found)
 
 
@@ -144,40 +145,17 @@ def _joined_text(parts: list[ast.expr]) -> list[Any]:
     return joined
 
 
-def _reached(files: Iterable[Path], roots: Sequence[Path]) -> set[Path]:
-    seen: set[Path] = set()
-    waiting = list(files)
-    while waiting:
-        file = waiting.pop()
-        if file not in seen:
-            seen.add(file)
-            waiting += _imported_files(file, roots)
-    return seen
-
-
-def _imported_files(file: Path, roots: Sequence[Path]) -> list[Path]:
+def _candidates(file: Path, roots: Sequence[Path]) -> list[Path]:
     tree = file_tree(file)
-    candidates = []
-    for level, parts in _imports(tree) if tree else ():
+    paths = []
+    for level, parts in imports_in(tree) if tree else ():
         if not level and parts[0] == PACKAGE.name:
             continue
         for root in file.parents[level - 1 : level] if level else roots:
-            path = root.joinpath(*parts)
-            candidates += [path.parent / f"{path.name}.py", path / "__init__.py"]
+            paths += module_paths(root, parts)
             # `import a.b` runs a/__init__.py too.
-            candidates += [root.joinpath(*parts[:i], "__init__.py") for i in range(1, len(parts))]
-    return [path.resolve() for path in candidates if path.is_file()]
-
-
-def _imports(tree: ast.Module) -> Iterator[tuple[int, list[str]]]:
-    """The number of leading dots and the parts of the name, for all that may be a module."""
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from ((0, alias.name.split(".")) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = node.module.split(".") if node.module else []
-            yield node.level, module
-            yield from ((node.level, [*module, alias.name]) for alias in node.names)
+            paths += [root.joinpath(*parts[:i], "__init__.py") for i in range(1, len(parts))]
+    return paths
 
 
 def _extends_path(tree: ast.Module) -> bool:

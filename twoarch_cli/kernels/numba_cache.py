@@ -16,7 +16,7 @@ import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.ccallback import CFunc
 
-from twoarch_cli.core.fingerprint import PACKAGE, source_digest, with_imports
+from twoarch_cli.core.fingerprint import PACKAGE, source_digest, with_own_imports
 from twoarch_cli.kernels.compile_locks import CompileLocks
 
 # Gets one INFO record for each kernel that has to be compiled.
@@ -36,7 +36,7 @@ def cached_callback(function: Callable[..., Any], signature: Any, options: dict[
 @cache
 def _stamp(file: str) -> str:
     """A digest of all the source that can shape a kernel of this file. Of core/, that is only a part."""
-    sources = with_imports([Path(file), Path(__file__).with_name("compiled.py")])
+    sources = with_own_imports([Path(file), Path(__file__).with_name("compiled.py")])
     compiled = [path for path in sources if path.parent != PACKAGE / "core" or path.name in _COMPILED_CORE]
     return source_digest(compiled)
 
