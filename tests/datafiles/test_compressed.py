@@ -13,7 +13,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles import files
 from twoarch_cli.datafiles.points import read_points
 from twoarch_cli.driver.initial import starting_designs
-from twoarch_cli.importers.request import ImportRequest, Log
+from twoarch_cli.importers.reading import ImportRequest, Log
 from twoarch_cli.importers.sources import read_sources
 
 PACKERS = {".gz": gzip, ".bz2": bz2, ".xz": lzma}

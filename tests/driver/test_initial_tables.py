@@ -11,7 +11,7 @@ from twoarch_cli import Problem, minimize
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.driver.initial import starting_designs
-from twoarch_cli.importers.request import ImportRequest, Log
+from twoarch_cli.importers.reading import ImportRequest, Log
 from twoarch_cli.importers.sources import read_sources
 
 CASES = Path(__file__).with_name("cases")

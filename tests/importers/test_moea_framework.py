@@ -6,7 +6,7 @@ import pytest
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.columns import Hints
-from twoarch_cli.importers.request import ImportRequest, Log
+from twoarch_cli.importers.reading import ImportRequest, Log
 from twoarch_cli.importers.sources import read_sources
 
 

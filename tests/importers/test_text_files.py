@@ -11,7 +11,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles import files
 from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.datafiles.points import read_points
-from twoarch_cli.importers.request import ImportRequest, Log
+from twoarch_cli.importers.reading import ImportRequest, Log
 from twoarch_cli.importers.sources import read_sources
 
 POINTS = [[0.5, 1234.25], [-0.125, 2e-5]]

@@ -17,7 +17,7 @@ from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.store.cell import Cell
-from twoarch_cli.store.records import conforms
+from twoarch_cli.store.files import conforms
 
 _DEFAULTS = {"metrics": dict[str, dict[str, Any]]}  # the others are names
 

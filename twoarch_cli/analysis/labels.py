@@ -1,4 +1,4 @@
-"""Names and settings of cells, as tables show them."""
+"""Names and settings of cells, as tables and commands show them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -89,6 +89,24 @@ def _short(value: Any) -> str:
     """A value too long for a heading, such as all variables with their bounds, shows as a digest."""
     text = spelled(value)
     return text if len(text) <= _LONGEST_VALUE else digest(text)[:6]
+
+
+def distinguishing_settings(cells: Sequence[Cell]) -> list[str]:
+    """For each cell, the settings that tell it from the others of the same algorithm, problem and m."""
+    families = defaultdict(list)
+    settings = [cell.flat_settings() for cell in cells]
+    for cell, own in zip(cells, settings, strict=True):
+        families[cell.algo, cell.problem, cell.m].append(own)
+    keys = {family: differing(members) for family, members in families.items()}
+    return [
+        " ".join(f"{key}={_cut(own.get(key))}" for key in keys[cell.algo, cell.problem, cell.m])
+        for cell, own in zip(cells, settings, strict=True)
+    ]
+
+
+def _cut(value: Any) -> str:
+    text = spelled(value) or "null"
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "..."
 
 
 def in_brackets(words: Iterable[str]) -> str:

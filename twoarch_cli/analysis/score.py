@@ -1,7 +1,11 @@
-"""One run under one metric."""
+"""One run under one metric, and which runs had the same budget and so may share a mean."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from twoarch_cli.store.cell import Cell
+
+_USUAL_GENERATION = 100  # evaluations, for an import that does not state its population
 
 
 class Score(NamedTuple):
@@ -22,3 +26,28 @@ class Score(NamedTuple):
     reference_points: int = 0
     flat_objectives: Sequence[int] = ()  # in which the reference front has no range
     lead: float = 0.0  # how far it goes beyond an approximate front, if by more than that front's spacing
+
+
+def comparable_runs(cell: Cell, scores: dict[int, Score]) -> set[int]:
+    """The seeds of the runs that count."""
+    if not cell.imported:
+        # Our own runs of a cell were all given one budget, and only a time limit takes some of it away.
+        complete = {seed for seed, score in scores.items() if score.complete}
+        return complete or set(scores)
+    stated = {seed: score for seed, score in scores.items() if score.evals}
+    distinct = {score.evals: score for score in stated.values()}.values()
+    groups = [{seed for seed, other in stated.items() if same_budget(score, other)} for score in distinct]
+
+    def weight(group: set[int]) -> tuple[int, int]:
+        return len(group), max(stated[seed].evals for seed in group)
+
+    return max(groups, key=weight, default=set()) | (scores.keys() - stated.keys())
+
+
+def same_budget(one: Score, other: Score) -> bool:
+    """Most tools finish the generation that passes the budget, and some make two populations in it."""
+    larger = max(one.evals, other.evals)
+    population = max(one.pop_size, other.pop_size)
+    generation = population or max(one.points, other.points, _USUAL_GENERATION)
+    leeway = min(max(2 * generation, larger / 100), larger / 10)
+    return abs(one.evals - other.evals) <= max(leeway, population - 1)

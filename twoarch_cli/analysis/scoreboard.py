@@ -126,6 +126,11 @@ class Scoreboard:
         """Without those that have only other tools' scores."""
         return [row for row in self.grid.rows if any(not score.score_only for score in self.scores(row))]
 
+    def is_lone_run(self, row: Row) -> bool:
+        """Whether the problem has no reference front, and the one run of the row stands in for it."""
+        runs = sum(len(source.seeds) for source in row.sources)
+        return self.references[row].kind == "pooled" and runs == 1
+
     def heading(self, column: Column) -> str:
         """The column's label, which says so if its scores are another tool's."""
         tools = {sample.tool for sample in self.column(column)} - {""}

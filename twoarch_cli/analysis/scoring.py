@@ -8,13 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from twoarch_cli.analysis.budgets import comparable_runs
 from twoarch_cli.analysis.folders import read_folders
 from twoarch_cli.analysis.grid import Grid
 from twoarch_cli.analysis.instances import Row, rows_of
 from twoarch_cli.analysis.measuring import Task, compute
 from twoarch_cli.analysis.references import Reference, code_of, population_of, read_front, reference_of
-from twoarch_cli.analysis.score import Score
+from twoarch_cli.analysis.score import Score, comparable_runs
 from twoarch_cli.analysis.score_cache import ScoreCache, json_digest, run_digests
 from twoarch_cli.analysis.scoreboard import Sample, Scoreboard
 from twoarch_cli.analysis.source import Source

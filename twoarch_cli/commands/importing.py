@@ -16,7 +16,7 @@ from twoarch_cli.core.wording import counted
 
 if TYPE_CHECKING:
     from twoarch_cli.config.words import Setting
-    from twoarch_cli.importers.request import ImportRequest, Log
+    from twoarch_cli.importers.reading import ImportRequest, Log
     from twoarch_cli.importers.storing import CellChange
 
 _KEYS = (
@@ -59,7 +59,7 @@ def main(arguments: list[str]) -> int:
     # Imported here, so that --help is quick.
     from twoarch_cli.importers.cells import doubts, sort_into_cells
     from twoarch_cli.importers.known_problems import with_problem_hints
-    from twoarch_cli.importers.request import Log
+    from twoarch_cli.importers.reading import Log
     from twoarch_cli.importers.sources import read_sources
     from twoarch_cli.importers.storing import store_runs
     from twoarch_cli.store.folder import Store
@@ -132,7 +132,7 @@ def _request(settings: dict[str, Setting]) -> ImportRequest:
     from twoarch_cli.core.limits import Objectives
     from twoarch_cli.core.parameters import checked
     from twoarch_cli.datafiles.columns import Hints
-    from twoarch_cli.importers.request import ImportRequest
+    from twoarch_cli.importers.reading import ImportRequest
 
     texts = {key: setting.text for key, setting in settings.items()}
 

@@ -112,7 +112,7 @@ def _settings(source: Source) -> dict[str, object]:
 
 
 def _table(sources: list[Source], experiment: Experiment) -> Listing:
-    from twoarch_cli.commands.cell_names import distinguishing_settings
+    from twoarch_cli.analysis.labels import distinguishing_settings
 
     cells = [source.cell for source in experiment.sources]
     settings = dict(zip((cell.id for cell in cells), distinguishing_settings(cells), strict=True))

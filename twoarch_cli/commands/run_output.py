@@ -9,8 +9,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from twoarch_cli.analysis.labels import distinguishing_settings
 from twoarch_cli.commands import reporting
-from twoarch_cli.commands.cell_names import distinguishing_settings
 from twoarch_cli.commands.plain import say, shell_word, write
 from twoarch_cli.commands.printout import Listing, Printout
 from twoarch_cli.commands.run_progress import duration

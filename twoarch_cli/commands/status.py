@@ -68,7 +68,7 @@ def _states(source: Source, skipped: list[str]) -> dict[int, str]:
 
 
 def _table(states: dict[Source, dict[int, str]]) -> Printout:
-    from twoarch_cli.commands.cell_names import distinguishing_settings
+    from twoarch_cli.analysis.labels import distinguishing_settings
 
     total = Counter(state for by_seed in states.values() for state in by_seed.values())
     shown = [state for state in _STATES if state != "unfinished" or total[state]]
@@ -95,7 +95,7 @@ def code_remark(source: Source) -> str:
 
 
 def _remarks(states: dict[Source, dict[int, str]], folders: list[Path]) -> list[str]:
-    from twoarch_cli.commands.cell_names import distinguishing_settings
+    from twoarch_cli.analysis.labels import distinguishing_settings
 
     lines = []
     for source, settings in zip(states, distinguishing_settings([s.cell for s in states]), strict=True):

@@ -19,8 +19,7 @@ from twoarch_cli.datafiles.arrays import (
 from twoarch_cli.datafiles.files import ending, unpacked_name
 from twoarch_cli.datafiles.roles import FRONT_NAME, Role, bare, run_in_name
 from twoarch_cli.datafiles.table import read_matrix
-from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
-from twoarch_cli.importers.request import ImportRequest, Log
+from twoarch_cli.importers.reading import PLAIN_FILES, ForeignRun, ImportRequest, Log
 
 _COMPANION = re.compile(r"(?<![a-z])(x|g|cv|var)(?![a-z])")
 

@@ -14,9 +14,8 @@ from twoarch_cli.core.limits import MAX_OBJECTIVES
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.core.wording import listed
 from twoarch_cli.datafiles.headings import check_order, heading
-from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.known_problems import built_in, fixed_objectives
-from twoarch_cli.importers.request import ImportRequest
+from twoarch_cli.importers.reading import ForeignRun, ImportRequest
 from twoarch_cli.indicators.metrics import stored_metric
 from twoarch_cli.store.cell import Cell, Description
 

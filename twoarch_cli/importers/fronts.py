@@ -16,8 +16,7 @@ from twoarch_cli.datafiles.roles import BUDGET, Role, bare, position_in_name, ru
 from twoarch_cli.datafiles.sheet import is_missing
 from twoarch_cli.datafiles.table import DataTable
 from twoarch_cli.datafiles.usable_rows import CONDITIONS, usable_rows
-from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
-from twoarch_cli.importers.request import Log
+from twoarch_cli.importers.reading import PLAIN_FILES, ForeignRun, Log
 from twoarch_cli.importers.run_numbers import numbers_in_column, whole_numbers
 from twoarch_cli.importers.unused_columns import (
     check_no_grouping,

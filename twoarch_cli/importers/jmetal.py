@@ -8,8 +8,7 @@ from pathlib import Path
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.files import unpacked_name
 from twoarch_cli.datafiles.table import read_matrix
-from twoarch_cli.importers.foreign_run import ForeignRun
-from twoarch_cli.importers.request import Log
+from twoarch_cli.importers.reading import ForeignRun, Log
 
 FRONT_NAME = re.compile(r"fun\.?([0-9]{1,9})\.[ct]sv", re.IGNORECASE)  # not BEST_* or MEDIAN_*, which repeat
 SUMMARY_NAME = re.compile(r".*summary.*\.csv", re.IGNORECASE)

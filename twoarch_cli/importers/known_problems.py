@@ -8,7 +8,7 @@ from functools import cache
 from twoarch_cli.api import make_problem
 from twoarch_cli.core import catalog
 from twoarch_cli.datafiles.columns import Hints
-from twoarch_cli.importers.request import ImportRequest
+from twoarch_cli.importers.reading import ImportRequest
 from twoarch_cli.store.cell import Cell
 
 

@@ -21,10 +21,9 @@ from twoarch_cli.datafiles.files import ending
 from twoarch_cli.datafiles.roles import bare
 from twoarch_cli.datafiles.sheet import Sheet, is_comment, is_finite_number, is_number
 from twoarch_cli.datafiles.table import DataTable
-from twoarch_cli.importers.foreign_run import PLAIN_FILES, ForeignRun
 from twoarch_cli.importers.fronts import column_names
 from twoarch_cli.importers.known_problems import built_in
-from twoarch_cli.importers.request import Log
+from twoarch_cli.importers.reading import PLAIN_FILES, ForeignRun, Log
 
 _PROPERTY = re.compile(r"\s*(?:#|//)\s*([\w. ]+?)\s*=\s*(.*?)\s*")
 _BORG_COUNT = re.compile(r"\s*#\s*(Number of \w+):\s*([0-9]+)\s*")

@@ -14,8 +14,7 @@ from twoarch_cli.core import catalog
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.files import read_file, unpacked_name
-from twoarch_cli.importers.foreign_run import ForeignRun
-from twoarch_cli.importers.request import Log
+from twoarch_cli.importers.reading import ForeignRun, Log
 
 # Releases up to 2019 leave D out.
 FILE_NAME = re.compile(r"(.+_.+)_M[0-9]+(?:_D[0-9]+)?_([0-9]{1,9})\.mat", re.IGNORECASE)

@@ -20,7 +20,7 @@ from twoarch_cli.datafiles.roles import (
 from twoarch_cli.datafiles.sheet import Sheet, is_missing, is_number
 from twoarch_cli.datafiles.table import DataTable
 from twoarch_cli.importers.known_problems import built_in
-from twoarch_cli.importers.request import ImportRequest
+from twoarch_cli.importers.reading import ImportRequest
 
 # What a column may state of a run, by its role or else by these headings, which mean it only among scores.
 _FACTS_BY_ROLE = {

@@ -17,9 +17,8 @@ from twoarch_cli.datafiles.roles import Role, bare, run_in_name
 from twoarch_cli.datafiles.sheet import is_finite_number, is_missing
 from twoarch_cli.datafiles.table import DataTable
 from twoarch_cli.datafiles.usable_rows import failed_rows, is_summary_label, notes_on_rows
-from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.fronts import column_names
-from twoarch_cli.importers.request import ImportRequest, Log
+from twoarch_cli.importers.reading import ForeignRun, ImportRequest, Log
 from twoarch_cli.importers.run_numbers import numbers_in_column, whole_numbers
 from twoarch_cli.importers.score_columns import ScoreColumns, metric_name, not_runs, seconds_in
 from twoarch_cli.importers.unused_columns import has_few_values, mixed_settings

@@ -15,9 +15,8 @@ from twoarch_cli.datafiles.table import find_table
 from twoarch_cli.datafiles.workbook import WORKBOOK_ENDINGS, read_sheets
 from twoarch_cli.importers import jmetal, moea_framework, platemo
 from twoarch_cli.importers.array_fronts import companions, read_array_fronts
-from twoarch_cli.importers.foreign_run import ForeignRun
 from twoarch_cli.importers.fronts import read_fronts
-from twoarch_cli.importers.request import ImportRequest, Log
+from twoarch_cli.importers.reading import ForeignRun, ImportRequest, Log
 from twoarch_cli.importers.run_numbers import numbers_in_names
 from twoarch_cli.importers.score_columns import refuse_printed_means, score_columns
 from twoarch_cli.importers.scores import read_scores

@@ -1,16 +1,27 @@
 """The tables that one `report` asks for, and their text in each format."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from twoarch_cli.analysis.folders import Experiment
-from twoarch_cli.analysis.grid import arrange
+from twoarch_cli.analysis.grid import Grid, arrange
 from twoarch_cli.analysis.options import Options
 from twoarch_cli.analysis.scoreboard import Scoreboard
-from twoarch_cli.analysis.scoring import Progress
-from twoarch_cli.report.choosing import make_tables, score_for_table
+from twoarch_cli.analysis.scoring import Progress, score_metrics
 from twoarch_cli.report.render import csv, html, latex, markdown, terminal
 from twoarch_cli.report.render.screen import Screen
 from twoarch_cli.report.table import Table
+from twoarch_cli.report.tables.comparison import comparison
+from twoarch_cli.report.tables.overall import pairwise, ranks
+from twoarch_cli.report.tables.published import published, score_published
+from twoarch_cli.report.tables.runs import history, runs
+
+_OF_ONE_METRIC = {
+    "comparison": comparison,
+    "runs": runs,
+    "history": history,
+    "pairwise": pairwise,
+    "ranks": ranks,
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,5 +76,29 @@ class Report:
 
 
 def make_report(experiment: Experiment, options: Options, progress: Progress | None = None) -> Report:
-    boards = score_for_table(arrange(experiment, options), progress)
-    return Report(make_tables(boards), boards)
+    boards = _score_for_table(arrange(experiment, options), progress)
+    return Report(_make_tables(boards), boards)
+
+
+def _score_for_table(grid: Grid, progress: Progress | None = None) -> list[Scoreboard]:
+    """One for each metric."""
+    if grid.options.table == "published":
+        return score_published(grid, progress)
+    return score_metrics(grid, progress, curves=grid.options.table == "history")
+
+
+def _make_tables(boards: list[Scoreboard]) -> list[Table]:
+    """A table for each metric. The published numbers of all metrics share one, which summaries follow."""
+    options = boards[0].grid.options
+    if options.table == "published":
+        first, *summaries = published(boards)
+        return [replace(first, title=options.caption or first.title, label=options.label or ""), *summaries]
+    tables = []
+    for board in boards:
+        table = _OF_ONE_METRIC[options.table](board)
+        if options.caption:
+            table = replace(table, title=options.caption + (f" ({board.label})" if boards[1:] else ""))
+        if options.label:
+            table = replace(table, label=options.label + (f"-{board.metric.name}" if boards[1:] else ""))
+        tables.append(table)
+    return tables

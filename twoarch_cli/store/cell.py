@@ -10,7 +10,7 @@ from typing import Any
 
 from twoarch_cli.core import catalog
 from twoarch_cli.core.limits import MAX_OBJECTIVES
-from twoarch_cli.store.records import filled
+from twoarch_cli.store.files import filled
 
 _NO_SETTINGS = ("algo_code", "problem_code", "description")
 # Fields added after the first release. At these values they are no part of a record or an id,

@@ -34,6 +34,7 @@ from twoarch_cli.store.files import (
     hidden_beside,
     in_known_format,
     listing,
+    read_json,
     reading,
     write_atomically,
 )
@@ -47,7 +48,6 @@ from twoarch_cli.store.history import (
     SameResults,
     read_events,
 )
-from twoarch_cli.store.records import read_json
 from twoarch_cli.store.runs import Run, encode_run, objectives, read_run
 
 _RUN_FILE = re.compile(r"seed-(0|[1-9][0-9]{0,17})\.npz")

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from twoarch_cli.store.cell import Cell
-from twoarch_cli.store.files import DamagedFile, in_known_format, listing, reading
-from twoarch_cli.store.records import filled, read_json
+from twoarch_cli.store.files import DamagedFile, filled, in_known_format, listing, read_json, reading
 
 
 @dataclass(frozen=True, kw_only=True)

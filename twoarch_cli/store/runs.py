@@ -16,8 +16,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.fingerprint import package_digest
 from twoarch_cli.core.result import Result, Stop
 from twoarch_cli.datafiles.arrayfile import read_npz
-from twoarch_cli.store.files import FORMAT, in_known_format, reading
-from twoarch_cli.store.records import filled
+from twoarch_cli.store.files import FORMAT, filled, in_known_format, reading
 
 
 @dataclass(frozen=True, eq=False)

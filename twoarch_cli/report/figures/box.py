@@ -9,7 +9,6 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.report.figures.looks import looks
 from twoarch_cli.report.figures.style import SMALL, Format, Panels, extent, literal
 from twoarch_cli.report.figures.ticks import scale_of, tidy
-from twoarch_cli.report.figures.yardstick import is_lone_run
 
 
 def caption(board: Scoreboard) -> str:
@@ -23,7 +22,7 @@ def box(board: Scoreboard, chosen: Format) -> Figure:
     count = len(grid.rows)
     panels = Panels.fitted(count, chosen.width, 2.4 if count > 1 else 3.6, least=1.8, margin=label_width)
     figure, places = panels.figure(count, 0.8 + len(labels) * (0.1 + label_height))
-    compared = [row for row in grid.rows if not is_lone_run(board, row)]
+    compared = [row for row in grid.rows if not board.is_lone_run(row)]
     scale = scale_of(chosen.scale, ([s.values for s in board.row(row).values()] for row in compared))
     for i, (row, place) in enumerate(zip(grid.rows, places, strict=True)):
         axes = figure.add_subplot(place)

@@ -16,7 +16,6 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.report.figures.looks import Look, looks
 from twoarch_cli.report.figures.style import Format, Panels, add_legend, literal
 from twoarch_cli.report.figures.ticks import scale_of, tidy
-from twoarch_cli.report.figures.yardstick import is_lone_run
 
 Curve = tuple[Floats, Floats]
 
@@ -78,7 +77,7 @@ def convergence(board: Scoreboard, chosen: Format) -> Figure:
 
 def _ends_at_itself(board: Scoreboard, row: Row) -> bool:
     """Whether the last score is the distance of a front to itself."""
-    return is_lone_run(board, row) and all(score.value == 0 for score in board.scores(row))
+    return board.is_lone_run(row) and all(score.value == 0 for score in board.scores(row))
 
 
 def _curves(board: Scoreboard, row: Row) -> dict[Column, Curve]:

@@ -18,7 +18,6 @@ from twoarch_cli.report import notes
 from twoarch_cli.report.figures import box, convergence, front, ranks
 from twoarch_cli.report.figures.settings import plot_settings
 from twoarch_cli.report.figures.style import STYLE, Format
-from twoarch_cli.report.figures.yardstick import is_lone_run
 from twoarch_cli.report.notes.measurement import about_metric
 
 MOST_PANELS = 80
@@ -60,7 +59,7 @@ def make_plot(
     board = score_grid(grid, progress, curves=own.kind == "convergence")
     figure = _figure(own.kind, board, chosen)
     sentences = notes.about_runs(board)
-    if own.kind == "front" and all(is_lone_run(board, row) for row in grid.rows):  # it shows no score
+    if own.kind == "front" and all(board.is_lone_run(row) for row in grid.rows):  # it shows no score
         sentences = [sentence for sentence in sentences if sentence not in about_metric(board)]
     return Plot(figure, " ".join([caption(own.kind, board), *sentences]), board.skipped)
 

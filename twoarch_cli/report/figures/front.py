@@ -17,13 +17,12 @@ from twoarch_cli.report.designs.quantities import objectives_of
 from twoarch_cli.report.figures.front_panels import PanelFrame
 from twoarch_cli.report.figures.looks import looks
 from twoarch_cli.report.figures.style import LETTER, SMALL, Format, Panels, extent, literal
-from twoarch_cli.report.figures.yardstick import is_lone_run
 from twoarch_cli.report.table import number
 
 
 def caption(board: Scoreboard) -> str:
     rows = board.grid.rows
-    if all(is_lone_run(board, row) for row in rows):
+    if all(board.is_lone_run(row) for row in rows):
         return "The run's non-dominated designs are shown, in the problem's own units."
     text = (
         "Each panel shows the run with the median score (of an even number, the better of the middle two). "
@@ -78,7 +77,7 @@ def _title(column: Column, row: Row | None, remark: str, panels: Panels) -> str:
 
 def _frame(board: Scoreboard, row: Row, fronts: list[Floats]) -> PanelFrame:
     names = [objective.name for objective in objectives_of(row)]
-    has_backdrop = fronts and not is_lone_run(board, row)
+    has_backdrop = fronts and not board.is_lone_run(row)
     return PanelFrame(names, _backdrop(board, row) if has_backdrop else np.empty((0, len(names))), fronts)
 
 
@@ -106,6 +105,6 @@ def _median_run(board: Scoreboard, row: Row, column: Column) -> tuple[Floats, st
     # An import of an unknown problem keeps its dominated points, which no metric counts.
     F = F[moocore.is_nondominated(F * board.references[row].signs, keep_weakly=True)]
     is_the_pool = board.references[row].kind == "pooled" and score == 0
-    if is_lone_run(board, row) or is_the_pool:
+    if board.is_lone_run(row) or is_the_pool:
         return F, f"seed {seed}, {counted(len(F), 'design')}"
     return F, f"seed {seed}, {board.metric.label} {number(score, '.3e')}"

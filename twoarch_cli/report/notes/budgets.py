@@ -2,10 +2,9 @@
 
 from itertools import combinations
 
-from twoarch_cli.analysis.budgets import comparable_runs, same_budget
 from twoarch_cli.analysis.columns import Column
 from twoarch_cli.analysis.instances import Row
-from twoarch_cli.analysis.score import Score
+from twoarch_cli.analysis.score import Score, comparable_runs, same_budget
 from twoarch_cli.analysis.scoreboard import Sample, Scoreboard
 from twoarch_cli.core.wording import counted
 from twoarch_cli.report.notes import phrases
