@@ -19,9 +19,9 @@ from twoarch_cli.datafiles.arrayfile import read_bytes
 FORMAT = 1
 
 _LEFT_BY_EXPLORER = ("desktop.ini", "thumbs.db")
-Record = TypeVar("Record")
-
 _MAX_JSON_BYTES = 64 * 2**20
+
+Record = TypeVar("Record")
 
 
 class DamagedFile(Exception):
