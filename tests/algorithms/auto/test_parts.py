@@ -8,11 +8,11 @@ from twoarch_cli import Problem, Search, make_problem
 from twoarch_cli.algorithms.auto import model, moves
 from twoarch_cli.algorithms.auto.angles import duel_closest
 from twoarch_cli.algorithms.auto.archives import Archives
+from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.descent import PATIENCE, Descent
 from twoarch_cli.algorithms.auto.frame import SteadyFrame
 from twoarch_cli.algorithms.auto.portfolio import SBX_SHARE, Portfolio
 from twoarch_cli.algorithms.auto.proposals import Surrogate
-from twoarch_cli.algorithms.auto.space import Space
 from twoarch_cli.algorithms.auto.sweep import Line
 from twoarch_cli.core.population import Attempt, Population
 from twoarch_cli.core.search import Variation
@@ -57,7 +57,7 @@ def test_the_result_comes_from_recent_leaders_too_and_their_number_is_bounded():
 
 def test_shares_follow_the_credit_but_starve_no_move():
     search = Search(make_problem("zdt1"), 10, 100, variation=None, seed=1)
-    portfolio = Portfolio(search, Space(search.problem, search.rng))
+    portfolio = Portfolio(search, UnitCube(search.problem, search.rng))
     portfolio.arms = np.arange(portfolio.credit.size)
     portfolio.reward(1.0 * (np.unravel_index(portfolio.arms, portfolio.credit.shape)[1] == moves.BALL))
     shares = portfolio.shares([True] * 3).sum(axis=(0, 2))
@@ -82,9 +82,9 @@ def test_a_line_finds_the_floors_of_its_valleys():
 
 def test_choices_have_no_order():
     variables = {"kind": {"choices": list("abcde")}, "k": {"lower": 0, "upper": 9, "integer": True}}
-    space = Space(Problem(print, variables=variables, objectives=["f", "g"]), np.random.default_rng(1))
-    first, last = space.coordinates(np.array([[0.0, 0], [4, 9]]))
-    X = space.moved(np.zeros((2000, 2)), np.tile(0.5 * (last - first), (2000, 1)))
+    cube = UnitCube(Problem(print, variables=variables, objectives=["f", "g"]), np.random.default_rng(1))
+    first, last = cube.coordinates(np.array([[0.0, 0], [4, 9]]))
+    X = cube.moved(np.zeros((2000, 2)), np.tile(0.5 * (last - first), (2000, 1)))
     assert [set(column) for column in X.T] == [{0, 4}, {4, 5}]
     np.testing.assert_allclose(X.mean(axis=0), [2, 4.5], atol=0.15)
 
@@ -119,9 +119,9 @@ def test_the_points_nearest_to_the_axes_stay_with_many_objectives():
 
 
 def descent_in(n):
-    space = Space(Problem(lambda X: X[:, :2], [0] * n, [1] * n, 2), np.random.default_rng(1))
-    X = space.latin_hypercube(20)
-    return Descent(space, m=2), Population(X, X[:, :2], np.zeros(20))
+    cube = UnitCube(Problem(lambda X: X[:, :2], [0] * n, [1] * n, 2), np.random.default_rng(1))
+    X = cube.latin_hypercube(20)
+    return Descent(cube, m=2), Population(X, X[:, :2], np.zeros(20))
 
 
 @pytest.mark.parametrize(("n", "condition", "generations"), [(6, 1e6, 400), (120, 1, 1500)])
@@ -172,11 +172,11 @@ def test_a_penalty_does_not_make_the_model_swing():
 
 
 def test_no_prediction_falls_far_below_the_nearest_designs():
-    space = Space(Problem(lambda X: np.hstack((X, X)), [0], [1], 2), np.random.default_rng(1))
+    cube = UnitCube(Problem(lambda X: np.hstack((X, X)), [0], [1], 2), np.random.default_rng(1))
     X = np.linspace(0.9, 1, 21)[:, np.newaxis]
     history, archives = Attempt(X, np.hstack((X, -X)), np.empty((21, 0))), Archives(1, 2, 100)
     archives.update(history, 21)
-    F = Surrogate(space, history, archives).attempt(np.array([[0.85], [0.0]])).F
+    F = Surrogate(cube, history, archives).attempt(np.array([[0.85], [0.0]])).F
     assert F[:, 0] == pytest.approx([0.85, 0.9 - 3 * 0.03], abs=1e-3)
 
 
@@ -194,5 +194,5 @@ def test_the_ends_of_the_front_have_more_children(monkeypatch):
         return np.zeros((len(rows), 2))
 
     monkeypatch.setattr("twoarch_cli.algorithms.auto.portfolio.steps", steps)
-    Portfolio(search, Space(problem, search.rng)).breed(archives, 4000)
+    Portfolio(search, UnitCube(problem, search.rng)).breed(archives, 4000)
     assert 0.3 < np.isin(parents[0], [0, 1]).mean() < 0.4  # of the convergence archive's parents

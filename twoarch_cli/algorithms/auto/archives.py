@@ -19,6 +19,12 @@ NOVELTY = 0.03  # the weight of a child's lead if it dominates no member
 REACH = 1.5  # in sides of the frame: a descent gains nothing beyond it
 
 
+def archive_size(m: int, evaluated: int) -> int:
+    """Small archives converge quickly and large ones cover the front, so they grow with the evaluations."""
+    largest = 160 if m < MANY else 112  # a child's place costs time in proportion to m and to the size
+    return min(max(40 + 5 * m, evaluated // 100), largest)
+
+
 class Archives:
     """`convergence` is sorted, the best first. `recent` holds the last `memory` children that led it."""
 

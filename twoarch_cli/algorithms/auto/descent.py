@@ -10,8 +10,8 @@ from collections import deque
 
 import numpy as np
 
+from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.portfolio import MEMORY
-from twoarch_cli.algorithms.auto.space import Space
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.population import Population
 
@@ -23,9 +23,9 @@ NEIGHBOUR = 8  # the distance to this one gives the first step size
 class Descent:
     """Samples are mean + sigma * shape @ z, with normal z. A new start keeps the shape."""
 
-    def __init__(self, space: Space, m: int) -> None:
-        self.space = space
-        n = len(space.ordered) + sum(space.choices.values())
+    def __init__(self, cube: UnitCube, m: int) -> None:
+        self.cube = cube
+        n = len(cube.ordered) + sum(cube.choices.values())
         self.count = 4 + int(3 * math.log(n))  # samples in a generation
         weights = np.log((self.count // 2 + 0.5) / np.arange(1, self.count // 2 + 1))
         self.weights = weights / weights.sum()
@@ -45,11 +45,11 @@ class Descent:
     def sample(self, members: Population) -> Floats:
         if not self.latest:
             self._start(members)
-        self.z = self.space.rng.standard_normal((self.count, len(self.mean)))
+        self.z = self.cube.rng.standard_normal((self.count, len(self.mean)))
         # Not @, whose rounding depends on the number of threads.
         self.steps = self.z if self.shape is None else np.einsum("ij,kj->ki", self.shape, self.z)
         offsets = self.mean - self.origin + self.sigma * self.steps
-        return self.space.moved(self.start.repeat(self.count, axis=0), offsets)
+        return self.cube.moved(self.start.repeat(self.count, axis=0), offsets)
 
     def learn(self, ranking: Indices, credit: Floats, breeding_rate: float) -> None:
         """Take the ranking of the samples, and the credit of the whole generation, which they head."""
@@ -64,7 +64,7 @@ class Descent:
 
     def _start(self, members: Population) -> None:
         """At an end of the front or at any member, with equal chances."""
-        rng, U = self.space.rng, self.space.coordinates(members.X)
+        rng, U = self.cube.rng, self.cube.coordinates(members.X)
         row = rng.choice(members.F.argmin(axis=0)) if rng.random() < 0.5 else rng.integers(len(U))
         self.start, self.origin = members.X[[row]], U[row]
         self.mean, self.path = self.origin, np.zeros(U.shape[1])

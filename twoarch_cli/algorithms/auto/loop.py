@@ -5,11 +5,11 @@ from typing import Annotated
 
 import numpy as np
 
-from twoarch_cli.algorithms.auto.archives import MANY, Archives
+from twoarch_cli.algorithms.auto.archives import Archives, archive_size
+from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.descent import Descent
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
-from twoarch_cli.algorithms.auto.proposals import Proposals
-from twoarch_cli.algorithms.auto.space import Space
+from twoarch_cli.algorithms.auto.proposals import Proposals, first_count
 from twoarch_cli.algorithms.auto.sweep import Sweeps
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.parameters import Range
@@ -25,24 +25,22 @@ def auto(
 ) -> Iterator[Population]:
     if model_evals is None:
         model_evals = MODEL_EVALS if search.problem.expensive or search.max_evals <= SMALL_BUDGET else 0
-    space = Space(search.problem, search.rng)
+    cube = UnitCube(search.problem, search.rng)
     archives = Archives(search.problem.n_var, search.m, memory=10 * max(search.size, 100))
-    portfolio, proposals = Portfolio(search, space), Proposals(search, space)
-    descent, sweeps = Descent(space, search.m), Sweeps(space)
+    portfolio, proposals = Portfolio(search, cube), Proposals(search, cube)
+    descent, sweeps = Descent(cube, search.m), Sweeps(cube)
 
     def learn(attempt: Attempt) -> tuple[Floats, Floats]:
         """The designs' objectives, and the credit that they earn in the archives."""
         if search.evals < model_evals:
             proposals.attempts.append(attempt)
-        return attempt.F, archives.update(attempt, archive_size(search))
+        return attempt.F, archives.update(attempt, archive_size(search.m, search.evals))
 
-    for attempt in first_designs(
-        search, space, min(2 * search.problem.n_var + 4, 48) if model_evals else 100
-    ):
+    for attempt in first_designs(search, cube, first_count(search.problem.n_var) if model_evals else 100):
         learn(attempt)
     while search.remaining:
         yield archives.convergence[: search.size]
-        size = archive_size(search)
+        size = archive_size(search.m, search.evals)
         if search.evals < model_evals:
             learn(search.attempt(proposals.batch(archives, batch, size)))
         elif search.evals >= sweeps.due:
@@ -58,20 +56,14 @@ def auto(
     yield archives.choose(search.size)
 
 
-def archive_size(search: Search) -> int:
-    """Small archives converge quickly and large ones cover the front, so they grow with the evaluations."""
-    largest = 160 if search.m < MANY else 112  # a child's place costs time in proportion to m and to the size
-    return min(max(40 + 5 * search.m, search.evals // 100), largest)
-
-
-def first_designs(search: Search, space: Space, count: int) -> Iterator[Attempt]:
+def first_designs(search: Search, cube: UnitCube, count: int) -> Iterator[Attempt]:
     """The best starting designs, filled up by a Latin hypercube; and more of those while all have failed."""
     given = Attempt(
         *(table[:MOST_STARTING_DESIGNS][::-1].copy() for table in search.initial)
     )  # the best last
     yield given
-    yield search.attempt(space.latin_hypercube(max(count - len(given.X), 4)))
+    yield search.attempt(cube.latin_hypercube(max(count - len(given.X), 4)))
     while search.invalid == search.evals and not len(given.population()[0]):
         if not search.remaining:
             search.sample()  # raises the error that says why
-        yield search.attempt(space.latin_hypercube(count))
+        yield search.attempt(cube.latin_hypercube(count))

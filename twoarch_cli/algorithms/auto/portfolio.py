@@ -3,8 +3,8 @@
 import numpy as np
 
 from twoarch_cli.algorithms.auto.archives import Archives
+from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.moves import BALL, SBX, steps
-from twoarch_cli.algorithms.auto.space import Space
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.search import Search
 from twoarch_cli.operators.variation import crossover, mutate
@@ -18,8 +18,8 @@ MEMORY = 4000  # children after which credit has faded to 1/e
 class Portfolio:
     """An arm is an archive to take the parent from, a move, and one of four ranges of the step's size."""
 
-    def __init__(self, search: Search, space: Space) -> None:
-        self.search, self.space = search, space
+    def __init__(self, search: Search, cube: UnitCube) -> None:
+        self.search, self.cube = search, cube
         self.credit, self.uses = np.zeros((2, SOURCES, MOVES, SIZES))
         self.arms = np.empty(0, np.int64)  # of the last children
 
@@ -40,17 +40,17 @@ class Portfolio:
             rows = np.flatnonzero(source == number)
             if len(rows):
                 chosen = np.where(at_end[rows], ends[rows], (places[rows] * len(members)).astype(np.int64))
-                U = self.space.coordinates(members.X)
+                U = self.cube.coordinates(members.X)
                 parts.append(
                     (members.X[chosen], steps(self.search.stream, U, chosen, moves[rows], sizes[rows]))
                 )
         parents, changes = map(np.concatenate, zip(*parts, strict=True))
-        X = self.space.moved(parents, changes)
+        X = self.cube.moved(parents, changes)
         rows = np.flatnonzero(moves == SBX)
         partners = archives.convergence.X[(mates[rows] * len(archives.convergence)).astype(np.int64)]
         X[rows] = mutate(self.search, crossover(self.search, X[rows], partners, len(rows)))
         for _ in range(3):  # bounds and rounding undo some moves
-            unchanged = np.flatnonzero((np.abs(X - parents) <= 1e-13 * self.space.width).all(axis=1))
+            unchanged = np.flatnonzero((np.abs(X - parents) <= 1e-13 * self.cube.width).all(axis=1))
             if not len(unchanged):
                 break
             X[unchanged] = mutate(self.search, X[unchanged])

@@ -1,14 +1,15 @@
 """For small budgets: breed on a model of the problem, and propose the most promising designs."""
 
+from contextlib import AbstractContextManager
 from functools import cache
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from twoarch_cli.algorithms.auto.archives import Archives
+from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.model import Model, squared_distances
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
-from twoarch_cli.algorithms.auto.space import Space
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.population import Attempt, Population
 from twoarch_cli.core.search import Search
@@ -20,18 +21,39 @@ STAGES = ((1, 0.25), (5, 0.5))  # further generations on the model, and the shar
 CHILDREN = 160  # in each of those generations
 NEAR, HOPE = 12, 3  # a prediction beats so many nearest lessons by at most so many times their spread
 
+Stage = tuple[int, int]  # further generations on the model, and the designs that are due in all after them
+
 _thread_pools = cache(ThreadpoolController)
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """The rounding of matrix products depends on the number of threads."""
+    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1)
+    return limit
+
+
+def first_count(n_var: int) -> int:
+    """The designs that are evaluated before the first model."""
+    return min(2 * n_var + 4, 48)
+
+
+def stages(count: int, rng: np.random.Generator) -> list[Stage]:
+    plan, due = [], rng.random()  # so that the shares hold on average, even for a batch of one
+    for generations, share in STAGES:
+        due += share * count
+        plan.append((generations, int(due)))
+    return plan
 
 
 class Surrogate:
     """Stands in for the problem. Beside its constraints it has one more: not to be nearest to a failure."""
 
-    def __init__(self, space: Space, history: Attempt, archives: Archives) -> None:
-        self.space, self.m = space, history.F.shape[1]
-        self.evaluated = space.coordinates(history.X)
+    def __init__(self, cube: UnitCube, history: Attempt, archives: Archives) -> None:
+        self.cube, self.m = cube, history.F.shape[1]
+        self.evaluated = cube.coordinates(history.X)
         valid = history.population()[1]
         self.failed = ~np.isin(np.arange(len(history.X)), valid)
-        members = space.coordinates(archives.convergence.X[:BEST])
+        members = cube.coordinates(archives.convergence.X[:BEST])
         best = valid[squared_distances(members, self.evaluated[valid]).argmin(axis=1)]
         rows = np.union1d(best, valid[-(LESSONS - len(best)) :])
         F, G = history.F[rows], history.G[rows]
@@ -42,7 +64,7 @@ class Surrogate:
         self.model = Model(self.lessons, np.hstack((F, G)), np.append(ideal, np.zeros(G.shape[1])))
 
     def attempt(self, X: Floats) -> Attempt:
-        U = self.space.coordinates(X)
+        U = self.cube.coordinates(X)
         Y = self.model.predict(U)
         danger = np.full(len(X), -1.0)
         if self.failed.any():
@@ -59,48 +81,66 @@ class Surrogate:
         return np.maximum(F[:, 0] - HOPE * (F[:, count // 2] - F[:, 0]), self.floor)
 
 
+class Rehearsal:
+    """A search on the surrogate, from which designs are chosen. Each one counts as evaluated from then on."""
+
+    def __init__(self, surrogate: Surrogate, portfolio: Portfolio, front: Floats, size: int) -> None:
+        self.surrogate, self.portfolio, self.size = surrogate, portfolio, size
+        self.front, self.taken, self.cube = front, surrogate.evaluated, surrogate.cube
+        self.imagined = Archives(len(self.cube.lower), surrogate.m, 2 * CHILDREN)
+        self.imagined.update(surrogate.known, size)
+
+    def believe(self, X: Floats) -> None:
+        """Count designs as evaluated at their predicted values (Ginsbourger et al., 2010)."""
+        self._take(self.surrogate.attempt(X).population()[0])
+
+    def promising(self, plan: list[Stage]) -> Floats:
+        X = np.empty((0, len(self.cube.lower)))
+        for generations, due in plan:
+            for _ in range(generations):
+                children = self.surrogate.attempt(self.portfolio.breed(self.imagined, CHILDREN))
+                self.portfolio.reward(self.imagined.update(children, self.size))
+            X = np.vstack((X, self._choose(due - len(X))))
+        return X
+
+    def _choose(self, count: int) -> Floats:
+        """Those that add most hypervolume to the front. If none is feasible, the least violating one."""
+        candidates = self.imagined.feasible()
+        candidates = candidates[nondominated(candidates.F)] if len(candidates) else self.imagined.convergence
+        gap = 10 ** self.cube.rng.uniform(-3, -1)  # a design close to one that is taken teaches little
+        candidates = candidates[
+            squared_distances(self.cube.coordinates(candidates.X), self.taken).min(axis=1) > gap**2
+        ]
+        if candidates.violation.any():
+            chosen = candidates[: min(count, 1)]
+        else:
+            normalized, rays = self.imagined.frame.normalized, even_rays(self.surrogate.m, 48)
+            chosen = candidates[
+                add_greatest(normalized(self.front), normalized(candidates.F), count, 1.2, rays)
+            ]
+        self._take(chosen)
+        return chosen.X
+
+    def _take(self, designs: Population) -> None:
+        self.front = np.vstack((self.front, designs.F[designs.violation == 0]))
+        self.taken = np.vstack((self.taken, self.cube.coordinates(designs.X)))
+
+
 class Proposals:
     """Keeps the evaluated designs, and makes one batch at a time from them."""
 
-    def __init__(self, search: Search, space: Space) -> None:
-        self.rng, self.space = search.rng, space
-        self.portfolio = Portfolio(search, space)  # its credit is earned on the model
+    def __init__(self, search: Search, cube: UnitCube) -> None:
+        self.rng, self.cube = search.rng, cube
+        self.portfolio = Portfolio(search, cube)  # its credit is earned on the model
         self.attempts: list[Attempt] = []
 
     def batch(self, archives: Archives, count: int, size: int) -> Floats:
         """`count` designs. Those that the model does not supply are bred from the archives without it."""
-        with _thread_pools().limit(limits=1):  # the rounding of matrix products depends on the threads
-            X = self._promising(archives, count, size)
+        with one_thread():
+            surrogate = Surrogate(self.cube, self._history(), archives)
+            rehearsal = Rehearsal(surrogate, self.portfolio, archives.front(), size)
+            X = rehearsal.promising(stages(count, self.rng))
         return np.vstack((X, self.portfolio.breed(archives, count - len(X)))) if len(X) < count else X
-
-    def _promising(self, archives: Archives, count: int, size: int) -> Floats:
-        surrogate = Surrogate(self.space, self._history(), archives)
-        imagined = Archives(len(self.space.lower), surrogate.m, 2 * CHILDREN)
-        imagined.update(surrogate.known, size)
-        X, front, taken = np.empty((0, len(self.space.lower))), archives.front(), surrogate.evaluated
-        due = self.rng.random()  # so that the shares hold on average, even for a batch of one
-        for generations, share in STAGES:
-            for _ in range(generations):
-                children = surrogate.attempt(self.portfolio.breed(imagined, CHILDREN))
-                self.portfolio.reward(imagined.update(children, size))
-            due += share * count
-            chosen = self._choose(imagined, front, taken, int(due) - len(X))
-            X, front = np.vstack((X, chosen.X)), np.vstack((front, chosen.F))
-            taken = np.vstack((taken, self.space.coordinates(chosen.X)))
-        return X
-
-    def _choose(self, imagined: Archives, front: Floats, taken: Floats, count: int) -> Population:
-        """Those that add most hypervolume to `front`. If none is feasible, the least violating one."""
-        candidates = imagined.feasible()
-        candidates = candidates[nondominated(candidates.F)] if len(candidates) else imagined.convergence
-        gap = 10 ** self.rng.uniform(-3, -1)  # a design close to one that is taken teaches little
-        candidates = candidates[
-            squared_distances(self.space.coordinates(candidates.X), taken).min(axis=1) > gap**2
-        ]
-        if candidates.violation.any():
-            return candidates[: min(count, 1)]
-        normalized, rays = imagined.frame.normalized, even_rays(front.shape[1], 48)
-        return candidates[add_greatest(normalized(front), normalized(candidates.F), count, 1.2, rays)]
 
     def _history(self) -> Attempt:
         """All attempts as one. While every design failed, the number of constraints may have been unknown."""

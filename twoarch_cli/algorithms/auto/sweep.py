@@ -10,7 +10,7 @@ from copy import copy
 import numpy as np
 
 from twoarch_cli.algorithms.auto.archives import Archives
-from twoarch_cli.algorithms.auto.space import Space
+from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.operators.subset import TRADE_OFF
 
@@ -67,9 +67,9 @@ class Line:
 class Sweeps:
     """Sweeps come often while they earn more credit than breeding, and ever more seldom otherwise."""
 
-    def __init__(self, space: Space) -> None:
-        self.space = space
-        self.variables = np.flatnonzero(~space.whole & (space.width > 0))
+    def __init__(self, cube: UnitCube) -> None:
+        self.cube = cube
+        self.variables = np.flatnonzero(~cube.whole & (cube.width > 0))
         self.due = FIRST_AFTER * min(len(self.variables), MOST_VARIABLES) if len(self.variables) else np.inf
         self.count = self.pause = 0
 
@@ -82,7 +82,7 @@ class Sweeps:
 
     def _sweep(self, archives: Archives, evaluate: Evaluate) -> list[float]:
         """Gives the credit of each design that it evaluated."""
-        rng, members = self.space.rng, archives.convergence
+        rng, members = self.cube.rng, archives.convergence
         if len(archives.border) and self.count % 2 == 0:  # constraints hold the front back: look beyond them
             members = archives.diversity
         start = members[np.array([rng.integers((len(members) + 1) // 2)])]
@@ -97,7 +97,7 @@ class Sweeps:
             if len(variables):
                 X = start.X.repeat(len(variables), axis=0)
                 X[np.arange(len(X)), variables] = np.concatenate(list(wanted.values()))
-                F, earned = evaluate(np.clip(X, self.space.lower, self.space.upper))
+                F, earned = evaluate(np.clip(X, self.cube.lower, self.cube.upper))
                 credit.extend(earned)
                 for line, values in wanted.items():
                     changes = frame.scaled(F[variables[: len(F)] == line.variable] - start.F)
@@ -116,8 +116,8 @@ class Sweeps:
 
     def _lines(self, x: Floats, m: int) -> list[Line]:
         """Through x. Half of the sweeps after the first stay near x, where narrower valleys then show."""
-        space = self.space
-        reach = space.width * (0.2 if self.count and space.rng.random() < 0.5 else 1.0)
-        low, high = np.maximum(space.lower, x - reach), np.minimum(space.upper, x + reach)
-        variables = space.rng.permutation(self.variables)[:MOST_VARIABLES].tolist()
+        cube = self.cube
+        reach = cube.width * (0.2 if self.count and cube.rng.random() < 0.5 else 1.0)
+        low, high = np.maximum(cube.lower, x - reach), np.minimum(cube.upper, x + reach)
+        variables = cube.rng.permutation(self.variables)[:MOST_VARIABLES].tolist()
         return [Line(j, x[j], low[j], high[j], m) for j in variables if low[j] < high[j]]

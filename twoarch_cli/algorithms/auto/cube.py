@@ -6,7 +6,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.problem import Problem
 
 
-class Space:
+class UnitCube:
     """Translates between a problem's designs X and their coordinates U."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
