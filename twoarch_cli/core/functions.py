@@ -93,6 +93,11 @@ class Functions:
             self._conditions(self.equalities, H, count),
         )
 
+    def unread(self, X: Floats) -> tuple[Any, Floats | None, Floats | None]:
+        """What the main function returns, and the tables of separate constraint and equality functions."""
+        G, H = self._apart(self.constraints, X), self._apart(self.equalities, X)
+        return guarded(self.main, self._argument(X)), G, H
+
     @property
     def _names(self) -> tuple[list[str], list[str], list[str]]:
         return self.objectives, self.constraints.names, self.equalities.names

@@ -35,7 +35,7 @@ def new_evaluation(problem: Problem, number: int, key: Key, outcome: Outcome, so
         feasible=feasible,
         time=time.time(),
         source=source,
-        **vars(outcome),
+        **{name: value for name, value in vars(outcome).items() if name in Evaluation._fields},
     )
 
 

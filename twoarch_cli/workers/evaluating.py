@@ -1,10 +1,12 @@
 """Where designs are evaluated: in this process, in processes beside it, or on an executor's workers."""
 
+import os
 import pickle
 import threading
 import weakref
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
 
 import cloudpickle
 
@@ -13,7 +15,9 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.functions import Functions
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.workers.function_process import FunctionProcess
-from twoarch_cli.workers.outcome import Outcome, call_here
+from twoarch_cli.workers.keeping import Keep, KeptFile, in_memory, kept, save
+from twoarch_cli.workers.outcome import Outcome, call_here, with_output, with_verdict
+from twoarch_cli.workers.outside import outlast
 from twoarch_cli.workers.program import Program
 from twoarch_cli.workers.resources import Resources
 from twoarch_cli.workers.supervisor import Supervisor
@@ -30,15 +34,21 @@ class Workers:
         self._threads = ThreadPoolExecutor(self.count)  # each waits for one process
         self._processes: _Processes | None = None
 
-    def submit(self, x: Floats) -> Future[Outcome]:
+    def submit(self, x: Floats, trial: int = 0, keep_in: Path | None = None) -> Future[Outcome]:
+        """Its files are saved in `keep_in`. After a failure that is not the design's, the future raises."""
+        keep = None if keep_in is None else partial(save, keep_in.absolute())
         if self._executor is not None:
-            return self._executor.submit(evaluate_remotely, self._pickled, self._timeout, x)
-        if self._apart:
-            self._processes = self._processes or _Processes(self._functions, self._timeout)
-            return self._threads.submit(self._processes.evaluate, x)
-        finished: Future[Outcome] = Future()
-        finished.set_result(call_here(self._functions, x))
-        return finished
+            task = self._pickled, self._timeout, x, trial, keep is not None
+            return _brought_home(self._executor.submit(evaluate_remotely, *task), keep)
+        future: Future[Outcome] = Future()
+        try:
+            if self._apart or keep is not None:
+                self._processes = self._processes or _Processes(self._functions, self._timeout)
+                return self._threads.submit(self._processes.evaluate, x, trial, keep)
+            future.set_result(with_verdict(self._functions, _evaluate_here(self._functions, x, trial)))
+        except InputError as error:
+            future.set_exception(error)
+        return future
 
     def close(self) -> None:
         if self._processes is not None:
@@ -54,12 +64,46 @@ class Workers:
 def runs_apart(problem: Problem, resources: Resources) -> bool:
     """Whether designs are evaluated in other processes than this one."""
     needs_process = isinstance(problem.function, Program) or problem.timeout is not None
-    return needs_process or resources.isolate or resources.n_jobs > 1
+    keeps_files = getattr(problem, "keep", "none") != "none"
+    return needs_process or keeps_files or resources.isolate or resources.n_jobs > 1
 
 
-def evaluate_remotely(pickled_functions: bytes, timeout: float | None, x: Floats) -> Outcome:
-    """The task that an executor's worker gets."""
-    return _kept_processes(pickled_functions, timeout).evaluate(x)
+def evaluate_remotely(
+    pickled_functions: bytes, timeout: float | None, x: Floats, trial: int, keep: bool
+) -> tuple[Outcome, list[KeptFile]]:
+    """The task that an executor's worker gets. It may not share our disk, so the files travel too."""
+    files: list[KeptFile] = []
+    pack: Keep | None = (lambda found: files.extend(in_memory(found))) if keep else None
+    return _kept_processes(pickled_functions, timeout).evaluate(x, trial, pack), files
+
+
+def _brought_home(remote: Future[tuple[Outcome, list[KeptFile]]], keep: Keep | None) -> Future[Outcome]:
+    future: Future[Outcome] = Future()
+
+    def arrive(_: object) -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                outcome, files = remote.result()
+                future.set_result(outcome if outcome.unkept else kept(outcome, keep, files))
+            except BaseException as error:  # else the run would wait for ever
+                future.set_exception(error)
+
+    future.add_done_callback(lambda _: future.cancelled() and remote.cancel())
+    remote.add_done_callback(arrive)
+    return future
+
+
+def _evaluate_here(functions: Functions, x: Floats, trial: int) -> Outcome:
+    before = os.environ.get("TWOARCH_TRIAL")
+    os.environ["TWOARCH_TRIAL"] = str(trial)
+    try:
+        outcome, status = call_here(functions, x)
+    finally:
+        os.environ.pop("TWOARCH_TRIAL", None)
+        if before is not None:
+            os.environ["TWOARCH_TRIAL"] = before
+    outlast(status)
+    return with_output(outcome, functions.objectives)
 
 
 class _Processes:
@@ -73,13 +117,17 @@ class _Processes:
         # On an executor's worker nobody calls it, so it also runs when this is dropped, or Python ends.
         self.close = weakref.finalize(self, _close, self.supervisor, self._by_thread)
 
-    def evaluate(self, x: Floats) -> Outcome:
-        if isinstance(self._functions.main, Program):
-            return self._functions.main.evaluate(self._functions, x, self.supervisor, self._timeout)
+    def evaluate(self, x: Floats, trial: int, keep: Keep | None) -> Outcome:
+        return with_verdict(self._functions, self._evaluate(x, trial, keep))
+
+    def _evaluate(self, x: Floats, trial: int, keep: Keep | None) -> Outcome:
+        functions = self._functions
+        if isinstance(functions.main, Program):
+            return functions.main.evaluate(functions, x, trial, keep, self.supervisor, self._timeout)
         thread = threading.get_ident()
         if thread not in self._by_thread:
-            self._by_thread[thread] = FunctionProcess(self._pickled, self.supervisor)
-        return self._by_thread[thread].evaluate(x, self._timeout)
+            self._by_thread[thread] = FunctionProcess(self._pickled, functions.objectives, self.supervisor)
+        return self._by_thread[thread].evaluate(x, trial, keep, self._timeout)
 
 
 def _close(supervisor: Supervisor, processes: dict[int, FunctionProcess]) -> None:

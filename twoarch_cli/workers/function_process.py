@@ -5,16 +5,19 @@ import os
 import pickle
 import subprocess
 import sys
+import tempfile
+import threading
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import redirect_stderr, suppress
 from time import perf_counter
 from typing import IO, Any
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.lent_streams import flush_users_streams, lend_streams
-from twoarch_cli.workers.outcome import KEPT_ERROR_BYTES, Outcome, call_here, crashed, end_of, timed_out
+from twoarch_cli.workers.keeping import Keep, files_of, kept
+from twoarch_cli.workers.outcome import Outcome, call_here, crashed, end_of, timed_out, with_output
+from twoarch_cli.workers.outside import check_room, making_scratch
 from twoarch_cli.workers.supervisor import Process, Supervisor, time_limit
 from twoarch_cli.workers.workspaces import output_file
 
@@ -30,62 +33,99 @@ def python_calling(function: Callable[[], None]) -> list[str]:
 class FunctionProcess:
     """Evaluates one design after another. After a crash or a timeout, the next design gets a new process."""
 
-    def __init__(self, pickled_functions: bytes, supervisor: Supervisor) -> None:
-        self._pickled, self._supervisor = pickled_functions, supervisor
-        self._output = output_file(supervisor.scratch)
+    def __init__(self, pickled_functions: bytes, objectives: list[str], supervisor: Supervisor) -> None:
+        self._pickled, self._objectives, self._supervisor = pickled_functions, objectives, supervisor
+        with making_scratch():
+            self._stderr = output_file(supervisor.scratch)
+            # The process opens this one by name, since its replies take the place of the standard output.
+            descriptor, self._stdout_path = tempfile.mkstemp(dir=supervisor.scratch)
+            os.close(descriptor)
         self._process: Process | None = None
 
-    def evaluate(self, x: Floats, timeout: float | None) -> Outcome:
-        if self._process is None:
-            self._process = self._started()
-        process = self._process
-        self._output.seek(0)
-        self._output.truncate()
-        start = perf_counter()
-        with time_limit(process, timeout) as late:
-            outcome: Outcome | None = _exchange(process, x)
-            if outcome is None:
-                process.wait()
-        seconds = perf_counter() - start
-        if outcome is None or late.is_set():
-            self._process = None
-            status = self._supervisor.finish(process, late)
-            crash = crashed(seconds, "the function's process", status)
-            outcome = outcome or (timed_out(seconds, timeout) if late.is_set() else crash)
-        if outcome.status == "ok":
-            return outcome
-        stderr = f"{end_of(self._output)}\n{outcome.stderr}"
-        return replace(outcome, stderr=stderr[-KEPT_ERROR_BYTES:].strip())
+    def evaluate(self, x: Floats, trial: int, keep: Keep | None, timeout: float | None) -> Outcome:
+        if self._process is not None and self._process.poll() is not None:  # it was ended while it was idle
+            self._finish(self._process, threading.Event())
+        process = self._process = self._process or self._started()
+        with self._supervisor.workspaces.fresh() as workspace, open(self._stdout_path, "r+b", 0) as stdout:
+            for output in (stdout, self._stderr):
+                output.seek(0)
+                output.truncate()
+            variables = {"TWOARCH_SCRATCH": workspace.folder.name, "TWOARCH_TRIAL": str(trial)}
+            said = self._ask(process, (x, variables), timeout)
+            ends = end_of(stdout), end_of(self._stderr)
+            outcome = with_output(said, self._objectives, *ends, self._supervisor.scratch)
+            with suppress(OSError):  # the traceback belongs to the error output that is kept
+                self._stderr.write(said.stderr.encode(errors="backslashreplace"))
+            return kept(outcome, keep, files_of(workspace.folder.name, stdout, self._stderr))
 
     def close(self) -> None:
         """Call it once the supervisor has ended the process."""
-        self._output.close()
+        self._stderr.close()
         if self._process is not None:
             with suppress(OSError):
                 self._process.__exit__(None, None, None)
 
+    def _ask(self, process: Process, request: Any, timeout: float | None) -> Outcome:
+        start = perf_counter()
+        with time_limit(process, timeout) as late:
+            reply: tuple[Outcome, int] | None = _exchange(process, request)
+            if reply is None:
+                process.wait()
+        seconds = perf_counter() - start
+        if reply is None:
+            status = self._finish(process, late)
+            return (
+                timed_out(seconds, timeout)
+                if late.is_set()
+                else crashed(seconds, "the function's process", status)
+            )
+        if late.is_set():
+            self._finish(process, late)
+        outcome, status = reply
+        if status:
+            self._supervisor.outlast(status)
+        return outcome
+
+    def _finish(self, process: Process, late: threading.Event) -> int:
+        self._process = None
+        return self._supervisor.finish(process, late)
+
     def _started(self) -> Process:
         """Imports may be slow, so they happen before any design's clock starts."""
         process = self._supervisor.start(
-            python_calling(serve), {}, stdout=subprocess.PIPE, stderr=self._output
+            python_calling(serve), {}, stdout=subprocess.PIPE, stderr=self._stderr
         )
-        if _exchange(process, self._pickled) is None:
-            raise InputError(f"a worker process cannot load the problem's function:\n{end_of(self._output)}")
+        if _exchange(process, (self._stdout_path, self._pickled)) is None:
+            check_room("", self._supervisor.scratch)
+            raise InputError(f"a worker process cannot load the problem's function:\n{end_of(self._stderr)}")
         return process
 
 
 def serve() -> None:
     """The process's side. What the function reads or prints must not mix with our messages."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    stdout_path, pickled_functions = pickle.load(requests)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    lend_streams()
-    functions = pickle.loads(pickle.load(requests))
+    os.dup2(os.open(stdout_path, os.O_WRONLY | os.O_APPEND), 1)
+    _lend_two_streams()
+    functions = pickle.loads(pickled_functions)
+    flush_users_streams()
     _send(replies, "ready")
     while requests.peek(1):
-        outcome = call_here(functions, pickle.load(requests))
+        x, variables = pickle.load(requests)
+        os.environ.update(variables)
+        reply = call_here(functions, x)
         flush_users_streams()
-        _send(replies, outcome)
+        _send(replies, reply)
+
+
+def _lend_two_streams() -> None:
+    """`lend_streams` alone would send both to the error output."""
+    with redirect_stderr(sys.stdout):
+        lend_streams()
+    stdout = sys.stdout
+    lend_streams()
+    vars(sys).update(stdout=stdout, __stdout__=stdout)
 
 
 def _exchange(process: Process, request: Any) -> Any:

@@ -1,34 +1,73 @@
 """What the evaluation of one design gave."""
 
+import json
+import math
 import os
+import re
 import signal
+import subprocess
 import traceback
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from time import perf_counter
-from typing import IO, Literal
+from typing import IO, Any, Literal
+
+import numpy as np
 
 from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.calls import numbers
+from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.functions import Functions, Outputs, fault_of
+from twoarch_cli.workers.outside import check_room
 
 Status = Literal["ok", "failed", "timeout"]
 
 KEPT_ERROR_BYTES = 2000
+_LONGEST_OUTPUT = 10_000  # characters of JSON for one value
+_LONGEST_QUOTE = 300  # characters of one stream in a cause
+_UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f]")  # colours too
 
 
 @dataclass(frozen=True)
 class Outcome:
-    status: Status
+    status: Status  # "ok" says that it answered, and not that the answer is of use
     seconds: float
     objectives: dict[str, float] = field(default_factory=dict)
     constraints: dict[str, float] = field(default_factory=dict)  # the equalities come last
     equalities: int = 0  # how many they are
-    cause: str = ""
-    stderr: str = ""  # its end, if the design failed
+    cause: str = ""  # one line
+    stderr: str = ""  # its end, after that of the standard output if something went wrong
+    outputs: dict[str, Any] = field(default_factory=dict)  # all that came by name
+    # What came by position, under "objectives", "constraints" and "equalities".
+    unnamed: dict[str, list[float]] = field(default_factory=dict)
+    unkept: str = ""  # why its files could not be saved
+
+
+def answered(functions: Functions, values: Any, seconds: float) -> Outcome:
+    """What the main function returned for one design. Values without names must have the right shape."""
+    if isinstance(values, Mapping):
+        return Outcome("ok", seconds, outputs=plain_outputs(values))
+    tables = functions.read(values)
+    return Outcome(
+        "ok", seconds, unnamed=_rows(objectives=tables.F, constraints=tables.G, equalities=tables.H)
+    )
+
+
+def plain_outputs(mapping: Mapping[Any, Any]) -> dict[str, Any]:
+    """An answer as JSON can hold it. A long text is cut, and any other long or strange value is left out."""
+    outputs = {}
+    for key in mapping:
+        with suppress(Exception):  # it may be any object
+            value = _plain(mapping[key])
+            if isinstance(value, str | float) or len(json.dumps(value)) <= _LONGEST_OUTPUT:
+                outputs[_plain(key) if isinstance(key, str) else str(key)] = value
+    return outputs
 
 
 def judged(functions: Functions, outputs: Outputs, seconds: float, row: int = 0) -> Outcome:
     """One row of `outputs` by name, or a failure if it holds a value that no algorithm can use."""
-    F, G, H = (table[row].tolist() for table in outputs)
+    F, G, H = (table[row].tolist() for table in (outputs.F, outputs.G, outputs.H))
     objectives = dict(zip(functions.objectives, F, strict=True))
     constraints = _named(functions.constraints.names, "g", G) | _named(functions.equalities.names, "h", H)
     for name, value in (*objectives.items(), *constraints.items()):
@@ -37,18 +76,45 @@ def judged(functions: Functions, outputs: Outputs, seconds: float, row: int = 0)
     return Outcome("ok", seconds, objectives, constraints, len(H))
 
 
-def call_here(functions: Functions, x: Floats) -> Outcome:
-    """Evaluate one design in this process. Only Ctrl-C gets through."""
+def with_verdict(functions: Functions, outcome: Outcome) -> Outcome:
+    """With its objectives and constraints, or as a failure if the answer is of no use."""
+    if outcome.status != "ok":
+        return outcome
+    tables: Any = [[[]]] * 3
+    try:
+        if "objectives" not in outcome.unnamed:
+            tables = functions.read(outcome.outputs)
+    except InputError as error:
+        return replace(outcome, status="failed", cause=str(error).rstrip("."))
+    roles = zip(("objectives", "constraints", "equalities"), tables, strict=False)
+    rows = (np.array([outcome.unnamed.get(role, table[0])]) for role, table in roles)
+    verdict = judged(functions, Outputs(*rows), outcome.seconds)
+    stderr = outcome.stderr if verdict.cause else ""
+    return replace(
+        verdict, stderr=stderr, outputs=outcome.outputs, unnamed=outcome.unnamed, unkept=outcome.unkept
+    )
+
+
+def call_here(functions: Functions, x: Floats) -> tuple[Outcome, int]:
+    """Evaluate one design in this process. Only Ctrl-C gets through.
+
+    A failure comes with its whole traceback, and with the exit status that caused it, or else 0.
+    """
     start = perf_counter()
     try:
-        outputs = functions(x[None])
+        values, G, H = functions.unread(x[None])
+        outcome = answered(functions, values, perf_counter() - start)
     except (Exception, SystemExit) as error:
         own = error.__cause__ or error
         lines = traceback.format_exception(type(own), own, own.__traceback__ and own.__traceback__.tb_next)
         cause = f"the function called exit({error.code})" if isinstance(error, SystemExit) else str(error)
-        stderr = "".join(lines)[-KEPT_ERROR_BYTES:].strip() if error.__cause__ else ""
-        return Outcome("failed", perf_counter() - start, cause=cause.partition("\n")[0], stderr=stderr)
-    return judged(functions, outputs, perf_counter() - start)
+        stderr = "".join(lines).strip() if error.__cause__ else ""
+        failure = Outcome("failed", perf_counter() - start, cause=cause.partition("\n")[0], stderr=stderr)
+        status = (
+            own.returncode if isinstance(own, subprocess.CalledProcessError) else getattr(error, "code", 0)
+        )
+        return failure, int(status) if isinstance(status, int) else 0
+    return replace(outcome, unnamed=outcome.unnamed | _rows(constraints=G, equalities=H)), 0
 
 
 def timed_out(seconds: float, timeout: float | None) -> Outcome:
@@ -61,10 +127,69 @@ def crashed(seconds: float, what: str, status: int) -> Outcome:
     return Outcome("failed", seconds, cause=f"{what} {ending}")
 
 
+def with_output(
+    outcome: Outcome, objectives: list[str], stdout: str = "", stderr: str = "", scratch: str | None = None
+) -> Outcome:
+    """Add the ends of what the evaluation printed. Raise if it has gone wrong on a full disk."""
+    errors = f"{stderr}\n{outcome.stderr}".strip()
+    if _has_numbers(outcome, objectives):
+        return replace(outcome, stderr=errors)
+    check_room(f"{outcome.cause}\n{stdout}\n{errors}", scratch)
+    cause = outcome.cause
+    if outcome.status != "ok":
+        # Solvers print their errors to standard output, over several lines.
+        for label, quote in (("Output", _last_lines(stdout, 8)), ("Error output", _last_lines(stderr, 1))):
+            if quote not in cause:
+                cause = f"{cause.rstrip('.')}. {label}: {quote}"
+    if stdout and errors:
+        room = KEPT_ERROR_BYTES // 2 - 20
+        errors = f"Standard output:\n{stdout[-room:]}\nError output:\n{errors[-room:]}"
+    return replace(outcome, cause=cause.rstrip("."), stderr=(errors or stdout)[-KEPT_ERROR_BYTES:])
+
+
 def end_of(file: IO[bytes], size: int = KEPT_ERROR_BYTES) -> str:
     """The last `size` bytes of what a process wrote."""
     file.seek(max(0, file.seek(0, os.SEEK_END) - size))
     return file.read().decode("utf-8-sig", errors="replace").strip()
+
+
+def _has_numbers(outcome: Outcome, objectives: list[str]) -> bool:
+    """A wrapper may answer with NaN, or without its objectives, when its solver has failed."""
+    values = outcome.unnamed.get("objectives", map(outcome.outputs.get, objectives))
+    return outcome.status == "ok" and all(isinstance(v, int | float) and abs(v) < math.inf for v in values)
+
+
+def _last_lines(text: str, count: int) -> str:
+    lines = [" ".join(_UNPRINTABLE.sub(" ", line).split()) for line in text.splitlines()]
+    lines = [line for line in lines if any(map(str.isalnum, line))][-count:]
+    while len(lines) > 1 and len(" | ".join(lines)) > _LONGEST_QUOTE:
+        del lines[0]
+    quote = " | ".join(lines)
+    return quote if len(quote) <= _LONGEST_QUOTE else f"...{quote[-_LONGEST_QUOTE:]}"
+
+
+def _rows(**tables: Floats | None) -> dict[str, list[float]]:
+    return {role: table[0].tolist() for role, table in tables.items() if table is not None and table.size}
+
+
+def _plain(value: Any) -> Any:
+    """Of Python's own types alone, which any process can load. It raises if there is no such form."""
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, int | float):
+        return int(value) if isinstance(value, int) else float(value)
+    if isinstance(value, str | os.PathLike):
+        return str.__str__(os.fsdecode(value))[:_LONGEST_OUTPUT]
+    if isinstance(value, Mapping) and len(value) < _LONGEST_OUTPUT:
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) and len(value) < _LONGEST_OUTPUT:
+        return [_plain(item) for item in value]
+    array = np.asanyarray(value)
+    if array.size >= _LONGEST_OUTPUT:
+        raise ValueError("too long")
+    if array.dtype.kind not in "biuU" or np.ma.is_masked(array):
+        array = numbers(array, "an output is")  # which takes whatever may be an objective, such as a Decimal
+    return array.item() if array.size == 1 else array.tolist()
 
 
 def _named(names: list[str], prefix: str, values: list[float]) -> dict[str, float]:

@@ -7,7 +7,6 @@ import shutil
 import sys
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -17,7 +16,8 @@ from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.functions import ExternalFunction, Functions
 from twoarch_cli.core.variables import Design
 from twoarch_cli.workers.answer import answer_in
-from twoarch_cli.workers.outcome import Outcome, crashed, end_of, judged, timed_out
+from twoarch_cli.workers.keeping import Keep, files_of, kept
+from twoarch_cli.workers.outcome import Outcome, crashed, end_of, plain_outputs, timed_out, with_output
 from twoarch_cli.workers.supervisor import Process, Supervisor, time_limit
 from twoarch_cli.workers.workspaces import Workspace
 
@@ -29,7 +29,7 @@ class Program(ExternalFunction):
 
     It gets the variables as one JSON object on its standard input. Its output ends with a JSON object of
     the objectives and constraints by name, on one line or several. The environment variable TWOARCH_SCRATCH
-    names an empty folder of its own, which is removed afterwards.
+    names an empty folder of its own, which is removed afterwards. TWOARCH_TRIAL is the number of its trial.
 
     Args:
         command: The program and its arguments, as a list. No shell reads them.
@@ -53,52 +53,55 @@ class Program(ExternalFunction):
         self.__module__, self.__qualname__ = "", "the program"  # its name in messages
 
     def __call__(self, design: Design) -> dict[str, Any]:
-        with closing(Supervisor()) as supervisor:
-            answer, outcome = self._run(design, supervisor, timeout=None)
+        with closing(Supervisor()) as supervisor, supervisor.workspaces.fresh() as workspace:
+            answer, outcome = self._run(design, 0, supervisor, workspace, timeout=None)
+            outcome = _with_output(outcome, [], supervisor, workspace)
         if outcome.status != "ok":
             raise EvaluationError(f"{outcome.cause}\n{outcome.stderr}".strip())
         return answer
 
     def evaluate(
-        self, functions: Functions, x: Floats, supervisor: Supervisor, timeout: float | None
+        self,
+        functions: Functions,
+        x: Floats,
+        trial: int,
+        keep: Keep | None,
+        supervisor: Supervisor,
+        timeout: float | None,
     ) -> Outcome:
-        """For the driver: one design of the problem that `functions` belongs to."""
-        answer, run = self._run(functions.space.designs(x[None])[0], supervisor, timeout)
-        if run.status != "ok":
-            return run
-        try:
-            outcome = judged(functions, functions.read(answer), run.seconds)
-        except InputError as error:
-            return replace(run, status="failed", cause=str(error).rstrip("."))
-        return outcome if outcome.status == "ok" else replace(outcome, stderr=run.stderr)
+        """For the workers: one design of the problem that `functions` belongs to."""
+        with supervisor.workspaces.fresh() as workspace:
+            _, outcome = self._run(functions.space.designs(x[None])[0], trial, supervisor, workspace, timeout)
+            outcome = _with_output(outcome, functions.objectives, supervisor, workspace)
+            return kept(outcome, keep, files_of(workspace.folder.name, workspace.stdout, workspace.stderr))
 
     def _run(
-        self, design: Design, supervisor: Supervisor, timeout: float | None
+        self, design: Design, trial: int, supervisor: Supervisor, workspace: Workspace, timeout: float | None
     ) -> tuple[dict[str, Any], Outcome]:
-        """What the program printed, and how it ended."""
-        with supervisor.workspaces.fresh() as workspace:
-            start = perf_counter()
-            process = self._start(supervisor, workspace)
-            with time_limit(process, timeout) as late:
-                assert process.stdin is not None
-                with suppress(OSError), process.stdin:  # it may end without reading
-                    process.stdin.write(json.dumps(design).encode() + b"\n")
-                process.wait()
-            seconds = perf_counter() - start
-            status = supervisor.finish(process, late)
-            answer: dict[str, Any]
-            if late.is_set():
-                answer, outcome = {}, timed_out(seconds, timeout)
-            elif status:
-                answer, outcome = {}, crashed(seconds, "the program", status)
-            else:
-                answer, outcome = _read(end_of(workspace.stdout, _LONGEST_ANSWER), seconds)
-            return answer, replace(outcome, stderr=end_of(workspace.stderr))
+        """The program's uncut answer, and how it ended."""
+        start = perf_counter()
+        process = self._start(trial, supervisor, workspace)
+        with time_limit(process, timeout) as late:
+            assert process.stdin is not None
+            with suppress(OSError), process.stdin:  # it may end without reading
+                process.stdin.write(json.dumps(design).encode() + b"\n")
+            process.wait()
+        seconds = perf_counter() - start
+        status = supervisor.finish(process, late)
+        if late.is_set():
+            return {}, timed_out(seconds, timeout)
+        if status:
+            return {}, crashed(seconds, "the program", status)
+        try:
+            answer = answer_in(end_of(workspace.stdout, _LONGEST_ANSWER))
+        except EvaluationError as error:
+            return {}, Outcome("failed", seconds, cause=str(error))
+        return answer, Outcome("ok", seconds, outputs=plain_outputs(answer))
 
-    def _start(self, supervisor: Supervisor, workspace: Workspace) -> Process:
+    def _start(self, trial: int, supervisor: Supervisor, workspace: Workspace) -> Process:
         folder = os.path.abspath(self.cwd)
         arguments = [_located(self.command[0], folder), *self.command[1:]]
-        variables = {"TWOARCH_SCRATCH": workspace.folder.name}
+        variables = {"TWOARCH_SCRATCH": workspace.folder.name, "TWOARCH_TRIAL": str(trial)}
         try:
             return supervisor.start(
                 arguments, variables, cwd=folder, stdout=workspace.stdout, stderr=workspace.stderr
@@ -123,8 +126,8 @@ def _located(name: str, folder: str) -> str:
     return os.path.abspath(found)
 
 
-def _read(output: str, seconds: float) -> tuple[dict[str, Any], Outcome]:
-    try:
-        return answer_in(output), Outcome("ok", seconds)
-    except EvaluationError as error:
-        return {}, Outcome("failed", seconds, cause=str(error))
+def _with_output(
+    outcome: Outcome, objectives: list[str], supervisor: Supervisor, workspace: Workspace
+) -> Outcome:
+    stdout, stderr = end_of(workspace.stdout), end_of(workspace.stderr)
+    return with_output(outcome, objectives, stdout, stderr, supervisor.scratch)

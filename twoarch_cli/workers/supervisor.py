@@ -1,7 +1,6 @@
 """Start processes that cannot outlive their time, nor this process."""
 
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -12,6 +11,7 @@ from functools import cache
 from typing import Any
 
 from twoarch_cli.workers import guard
+from twoarch_cli.workers.outside import making_scratch, outlast
 from twoarch_cli.workers.workspaces import Workspaces
 
 Process = subprocess.Popen[bytes]
@@ -23,7 +23,6 @@ if sys.platform == "win32":
     from twoarch_cli.core import win32
 
     _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-    _ENDED_FROM_OUTSIDE = {int(signal.SIGTERM), win32.ENDED_BY_CONSOLE}
 
     def _start_group(arguments: Sequence[str], **options: Any) -> tuple[Process, Callable[[], None]]:
         """It starts suspended, so that it has no child before it is in its job."""
@@ -35,7 +34,6 @@ if sys.platform == "win32":
 
 else:
     _APART: dict[str, Any] = {"start_new_session": True}
-    _ENDED_FROM_OUTSIDE = {-signal.SIGKILL, -signal.SIGTERM, -signal.SIGINT, -signal.SIGHUP}
 
     def _start_group(arguments: Sequence[str], **options: Any) -> tuple[Process, Callable[[], None]]:
         """A process, and a function that ends whatever it has left behind."""
@@ -43,14 +41,12 @@ else:
         return process, lambda: guard.end_group(process.pid)
 
 
-_GRACE_SECONDS = 0.5
-
-
 class Supervisor:
     """Safe in threads. `close` ends every process that is left, and removes the folder `scratch`."""
 
     def __init__(self) -> None:
-        self.scratch = tempfile.mkdtemp(prefix="twoarch-")
+        with making_scratch():
+            self.scratch = tempfile.mkdtemp(prefix="twoarch-")
         self.workspaces = Workspaces(self.scratch)
         self._guard = _start_guard(self.scratch)
         self._running: dict[Process, Callable[[], None]] = {}  # with the function that ends its group
@@ -73,10 +69,15 @@ class Supervisor:
         status = process.wait()
         self._release(process)
         _close_pipes(process)
-        if status in _ENDED_FROM_OUTSIDE and not timed_out.is_set():
-            # A scheduler or a shutdown ends all processes in turn. If we are next, no design is to blame.
-            self._closed.wait(_GRACE_SECONDS)
+        if status and not timed_out.is_set():
+            self.outlast(status)
         return status
+
+    def outlast(self, status: int) -> None:
+        """Call it before a design is blamed for an exit status. It raises if the run's end is the cause."""
+        outlast(status, self._closed)
+        if self._closed.is_set():
+            raise RuntimeError("the run has ended")
 
     def close(self) -> None:
         with self._lock:

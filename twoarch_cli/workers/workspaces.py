@@ -1,4 +1,4 @@
-"""The scratch folder and the output files of each start of a program."""
+"""The scratch folder and the output files of each evaluation."""
 
 import tempfile
 import threading
@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import IO
+
+from twoarch_cli.workers.outside import making_scratch
 
 
 def output_file(parent: str) -> IO[bytes]:
@@ -37,7 +39,8 @@ class Workspaces:
         try:
             workspace = self._ready.pop()
         except IndexError:
-            workspace = Workspace(self._parent)
+            with making_scratch():
+                workspace = Workspace(self._parent)
         try:
             yield workspace
         finally:
