@@ -16,6 +16,8 @@ runs: 20 # for an expensive problem, 1
 seed: 1 # the runs have seeds seed, seed + 1, ...
 snapshots: 8 # populations kept along each run, for convergence plots
 n_jobs: null # worker processes; null is one for each core
+asynchronous: false # true gives a free worker its next design of an expensive problem at once
+retry: null # failed, or incomplete: such designs of an expensive run are evaluated again
 out: null # the experiment's folder; null is outputs/default, or outputs/<study>
 
 backend:

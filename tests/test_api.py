@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from fixtures.running import told_trials
 
 from twoarch_cli import Problem, make_problem, minimize
-from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.store.folder import Store
 
 SCRIPT = """
@@ -95,4 +95,4 @@ def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
     names = {"__name__": "__main__"}
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, names)
-    assert names["result"].evals == len(read_journal(next(tmp_path.rglob("*.jsonl")))) == 50
+    assert names["result"].evals == len(told_trials(next(tmp_path.rglob("*.jsonl")))) == 50

@@ -8,14 +8,26 @@ if TYPE_CHECKING:
     from twoarch_cli.core.population import Population
     from twoarch_cli.core.problem import Problem
     from twoarch_cli.core.search import Search
+    from twoarch_cli.optimizer.optimizer import Optimizer
     from twoarch_cli.problems.pymoo_adapter import from_pymoo
     from twoarch_cli.report.results import load
     from twoarch_cli.workers.program import Program
 
 __version__ = "0.1.0"
-__all__ = ["Population", "Problem", "Program", "Search", "from_pymoo", "load", "make_problem", "minimize"]
+__all__ = [
+    "Optimizer",
+    "Population",
+    "Problem",
+    "Program",
+    "Search",
+    "from_pymoo",
+    "load",
+    "make_problem",
+    "minimize",
+]
 
 _HOMES = {
+    "Optimizer": "optimizer.optimizer",
     "Population": "core.population",
     "Problem": "core.problem",
     "Program": "workers.program",

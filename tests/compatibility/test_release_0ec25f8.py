@@ -12,9 +12,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from fixtures.running import told_trials
 
 from twoarch_cli.config.targets import use_folder
-from twoarch_cli.evaluation.journal import read_journal
 
 RELEASE = Path(__file__).with_name("release_0ec25f8")
 COMMANDS = json.loads((RELEASE / "commands.json").read_text())
@@ -34,7 +34,7 @@ def paid():
 
 def journal(folder):
     (file,) = Path(folder).glob("journals/*/*.jsonl")
-    return read_journal(file)
+    return told_trials(file)
 
 
 def run_program(monkeypatch, *names):
@@ -45,7 +45,7 @@ def run_program(monkeypatch, *names):
 def test_every_stored_run_has_the_score_that_it_had(twoarch):
     def scores(table):
         rows = csv.DictReader(table.splitlines())
-        return {(row["algo"], row["problem"], row["seed"]): float(row["value"]) for row in rows}
+        return {(row["algo"].split()[0], row["problem"], row["seed"]): float(row["value"]) for row in rows}
 
     then = scores(Path("hv.csv").read_text())
     now = scores(twoarch("report results problem=dtlz2,rod table=runs metric=hv format=csv").out)
@@ -53,9 +53,10 @@ def test_every_stored_run_has_the_score_that_it_had(twoarch):
 
 
 def test_its_finished_runs_are_reused(twoarch):
+    """`auto` has a new revision, so its runs are marked."""
     for line in COMMANDS["finished"]:
-        assert "0 runs made" in twoarch(line).err
-    assert "12 done, 0 missing, 0 failed, 0 outdated" in twoarch("status results").out
+        assert "0 runs made" in twoarch(line.replace("nsga3,auto", "nsga3")).err
+    assert "8 done, 0 missing, 0 failed, 4 outdated" in twoarch("status results").out
 
 
 @pytest.mark.parametrize("folder", COMMANDS["unfinished"])

@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from fixtures.running import told_trials
 
 from twoarch_cli.config.targets import use_folder
-from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.run.pool import LocalPool
 from twoarch_cli.store.folder import Store
 
@@ -94,10 +94,8 @@ def paid():
 
 def factors(folder="o"):
     """Of each journal."""
-    journals = [read_journal(file) for file in Path(folder).glob("journals/*/*.jsonl")]
-    return sorted(
-        sorted({round(e.objectives["a"] / e.variables["x"], 9) for e in items}) for items in journals
-    )
+    journals = [told_trials(file) for file in Path(folder).glob("journals/*/*.jsonl")]
+    return sorted(sorted({round(e.outputs["a"] / e.design["x"], 9) for e in items}) for items in journals)
 
 
 @pytest.mark.parametrize(

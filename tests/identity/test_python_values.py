@@ -11,12 +11,12 @@ from tempfile import mkdtemp
 
 import pytest
 from fixtures.forms import PLAIN, WITH_LIBRARIES, source
+from fixtures.running import told_trials
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from twoarch_cli import Problem, Program, minimize
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.identity.reach import Reach
 from twoarch_cli.store.cell import digest
 
@@ -180,7 +180,7 @@ def test_one_design_tells_an_occasional_output_from_an_edit(load):
     else:
         with pytest.raises(InputError, match=r"k\.txt of simulate was edited"):
             run(simulate)
-        assert len(read_journal(next(Path("o").rglob("*.jsonl")))) == 2
+        assert len(told_trials(next(Path("o").rglob("*.jsonl")))) == 2
 
 
 def test_a_class_of_the_script_counts_under_a_profiler(monkeypatch):

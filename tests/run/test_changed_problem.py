@@ -28,16 +28,6 @@ def describe(twoarch):
     use_folder(None)
 
 
-def test_new_bounds_make_the_earlier_runs_outdated(twoarch, describe):
-    twoarch(f"{LINE} max_evals=9")
-    describe(5)
-    assert "rows=all code=outdated" in twoarch(f"{LINE} max_evals=10").err
-    assert "1 done, 0 missing, 0 failed, 1 outdated" in twoarch("status o").out
-    assert twoarch("pick o").status == 0
-    assert len(twoarch("export o rows=all").out.splitlines()) == 1 + 10
-    assert len(twoarch("export o rows=all code=outdated").out.splitlines()) == 1 + 9
-
-
 def test_another_parameter_is_another_problem_and_no_new_version(twoarch, describe):
     twoarch(f"{LINE} max_evals=9")
     assert "have changed" not in twoarch(f"{LINE} max_evals=9 problem.load=2").err

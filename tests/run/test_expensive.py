@@ -7,11 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from fixtures.running import STARTS_DASK, press_ctrl_c
+from fixtures.running import STARTS_DASK, press_ctrl_c, told_trials
 
 from twoarch_cli.config.settings import read_request
 from twoarch_cli.config.targets import use_folder
-from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.run.plan import plan_jobs
 from twoarch_cli.store.folder import Store
 
@@ -230,8 +229,8 @@ def test_the_panel_example_and_its_known_designs(twoarch):
     line = "run --config-dir examples problem=panel algo=two_archv max_evals=12 initial=known.csv out=o"
     assert twoarch(line).status == 0
     simulate = runpy.run_path("examples/simulate.py")["simulate"]
-    evaluations = read_journal(next(Path("o").glob("journals/*/*.jsonl")))
+    evaluations = told_trials(next(Path("o").glob("journals/*/*.jsonl")))
     assert [item.source for item in evaluations] == ["initial"] * 3 + ["evaluated"] * 12
     for item in evaluations[:5]:
-        assert item.objectives | item.constraints == pytest.approx(simulate(**item.variables), rel=1e-5)
+        assert item.outputs == pytest.approx(simulate(**item.design), rel=1e-5)
     assert any(mass <= 30 and life >= 1000 for mass, _, life in only_run("o").result.F)

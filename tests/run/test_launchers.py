@@ -9,11 +9,10 @@ from pathlib import Path
 
 import psutil
 import pytest
-from fixtures.running import WINDOWS, alive, press_ctrl_c
+from fixtures.running import WINDOWS, alive, press_ctrl_c, told_trials
 from fixtures.slurm import private_slurm, slurm_says
 
 from twoarch_cli.config.settings import read_request
-from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.run.launchers import shares
 from twoarch_cli.run.plan import plan_jobs
 
@@ -221,7 +220,7 @@ def test_an_expensive_job_near_its_time_limit_loses_nothing(slurm, expensive, ow
     status, messages = ended(command)
     assert status == 1 and "job 1 reached the time limit" in messages and "timeout_min" in messages
     (journal,) = Path("out/journals").glob("*/*.jsonl")
-    assert [evaluation.status for evaluation in read_journal(journal)] == ["ok"] * 3
+    assert [trial.state for trial in told_trials(journal)] == ["ok"] * 3
     (own / "hold").unlink()
     until(lambda: not slurm_says("squeue", "-h"))
     assert twoarch("", *expensive, SLURM).status == 0

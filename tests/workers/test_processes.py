@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import psutil
@@ -12,11 +13,8 @@ import pytest
 from fixtures.running import WINDOWS
 
 from twoarch_cli import Problem, minimize
-from twoarch_cli.algorithms.nsga2 import nsga2
 from twoarch_cli.core.errors import EvaluationError, InputError
-from twoarch_cli.driver.initial import starting_designs
-from twoarch_cli.driver.setup import prepare
-from twoarch_cli.evaluation.journal import read_journal
+from twoarch_cli.workers.evaluating import Workers
 from twoarch_cli.workers.program import Program
 from twoarch_cli.workers.resources import Resources
 
@@ -48,6 +46,7 @@ if __name__ == "__main__":
     print(json.dumps(simulate(json.load(sys.stdin))), end="\\r\\n\\n")
 """
 X = {"x": {"lower": 0, "upper": 1}}
+XS = [step / 8 for step in range(9)]
 MOODS = ["fine", "hangs", "crashes", "mumbles", "forgets", "nan"]
 
 
@@ -68,9 +67,11 @@ def problem_of(evaluate, moods=("fine",), **settings):
     return Problem(evaluate, variables=variables, objectives=["a", "b"], expensive=True, **settings)
 
 
-def run(problem, max_evals, initial=None, **resources):
-    setup = prepare(problem, nsga2, {}, 6, max_evals, {}, {}, initial=initial)
-    return setup.run(1, 0, Resources(**resources))
+def run(problem, n_jobs, executor=None):
+    designs = problem.space.rows([[x, "fine"] for x in XS], "the test has")
+    with closing(Workers(problem, Resources(n_jobs=n_jobs, executor=executor))) as workers:
+        futures = [workers.submit(x) for x in designs]
+        return [future.result().outputs for future in futures]
 
 
 def have_ended(pids):
@@ -96,16 +97,19 @@ def pids_in(tmp_path):
 
 def test_each_kind_of_failure_costs_its_own_design_alone(simulator, tmp_path):
     timeout = 15 if WINDOWS else 2  # a process can take seconds to start there
-    problem = problem_of(simulator, MOODS, timeout=timeout)
-    initial = starting_designs(problem, [[0.75, mood] for mood in reversed(MOODS)])
-    result = run(problem, 6, initial, journal=tmp_path / "journal")
-    assert (result.F.tolist(), result.invalid) == ([[0.75, 0.25]], 5)
-    found = {item.variables["mood"]: item for item in read_journal(tmp_path / "journal")}
-    assert [found[mood].status for mood in MOODS] == ["ok", "timeout", *["failed"] * 4]
-    causes = {"crashes": "exit status 3", "mumbles": "done", "forgets": "no b", "nan": "b is NaN"}
-    for mood, cause in (causes | {"hangs": f"timeout of {timeout} s"}).items():
-        assert cause in found[mood].cause
-        assert found[mood].stderr.endswith("xlast words")
+    problem, moods = problem_of(simulator, MOODS, timeout=timeout), MOODS[::-1]
+    designs = problem.space.rows([[0.75, mood] for mood in moods], "the test has")
+    with closing(Workers(problem, Resources())) as workers:
+        found = {mood: workers.submit(x).result() for mood, x in zip(moods, designs, strict=True)}
+    assert [found[mood].status for mood in MOODS] == ["ok", "timeout", "failed", "failed", "ok", "ok"]
+    assert (found["fine"].outputs, found["fine"].stderr) == ({"a": 0.75, "b": 0.25}, "")
+    assert found["forgets"].outputs == {"a": 0.75}
+    assert repr(found["nan"].outputs) == "{'a': 0.75, 'b': nan}"
+    causes = {"crashes": "exit status 3", "mumbles": "done", "hangs": f"timeout of {timeout} s"}
+    for mood, cause in causes.items():
+        assert cause in found[mood].cause and not found[mood].outputs
+    for mood in MOODS[1:]:
+        assert "meshing, Δ = 1" in found[mood].stderr and found[mood].stderr.endswith("xlast words")
         assert len(found[mood].stderr) <= 2000
     assert have_ended(pids_in(tmp_path))
 
@@ -127,12 +131,11 @@ def test_a_script_may_print_what_the_code_page_lacks(monkeypatch):
 
 def test_the_result_does_not_depend_on_the_workers(simulator):
     problem, before = problem_of(simulator), set(psutil.Process().children())
-    one, three = run(problem, 16), run(problem, 16, n_jobs=3)
+    one, three = run(problem, 1), run(problem, 3)
     assert set(psutil.Process().children()) <= before
     with ThreadPoolExecutor(2) as executor:
-        elsewhere = run(problem, 16, n_jobs=2, executor=executor)
-    assert one.X.tolist() == three.X.tolist() == elsewhere.X.tolist()
-    assert len(one.X) == 16
+        elsewhere = run(problem, 2, executor)
+    assert one == three == elsewhere == [{"a": x, "b": 1 - x} for x in XS]
 
 
 def test_two_workers_work_at_the_same_time(tmp_path):
@@ -152,21 +155,13 @@ def test_an_algorithm_that_makes_one_child_at_a_time_says_so():
         minimize(problem_of(lambda design: [design["x"], 1]), "moead", max_evals=10, n_jobs=2)
 
 
-def test_ctrl_c_ends_the_processes_and_blames_no_design(simulator, tmp_path):
-    def interrupt(progress):
-        if (tmp_path / "my földer" / "pids").exists():
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        run(
-            problem_of(simulator, ["hangs"]),
-            6,
-            journal=tmp_path / "journal",
-            isolate=True,
-            progress=interrupt,
-        )
+def test_closing_ends_the_processes_and_blames_no_design(simulator, tmp_path):
+    problem = problem_of(simulator, ["hangs"])
+    with closing(Workers(problem, Resources(isolate=True))) as workers:
+        future = workers.submit(problem.lower)
+        assert eventually((tmp_path / "my földer" / "pids").exists)
     assert have_ended(pids_in(tmp_path))
-    assert read_journal(tmp_path / "journal") == []
+    assert "the run has ended" in str(future.exception())
 
 
 def test_the_processes_end_when_we_are_killed(simulator, tmp_path):
@@ -197,10 +192,13 @@ Workers(problem, Resources(isolate=True)).submit(problem.lower).result()
     assert eventually(lambda: not os.listdir(temporary))
 
 
-def test_a_program_that_cannot_start_is_no_failed_design(tmp_path):
-    with pytest.raises(InputError, match="cannot start no-such-simulator"):
-        run(problem_of(Program(["no-such-simulator"])), 6, journal=tmp_path / "journal")
-    assert read_journal(tmp_path / "journal") == []
+def test_a_program_that_cannot_start_is_no_failed_design():
+    problem = problem_of(Program(["no-such-simulator"]))
+    with (
+        closing(Workers(problem, Resources())) as workers,
+        pytest.raises(InputError, match="cannot start no-such"),
+    ):
+        workers.submit(problem.lower).result()
 
 
 def test_no_shell_reads_the_command(monkeypatch):

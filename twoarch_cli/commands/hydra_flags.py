@@ -82,6 +82,7 @@ def config_of(job: Job, request: Request) -> dict[str, Any]:
         "seed": first if in_a_row else request.seeds,
         "snapshots": request.snapshots,
         "n_jobs": request.n_jobs,
+        "asynchronous": request.asynchronous,
         "backend": {"name": request.backend, "address": request.address},
         "out": str(request.out),
     }

@@ -41,6 +41,8 @@ settings (key=value). Several values make a sweep: m=3,5,8 or "m=range(2,11)" or
   runs=20 seed=1      the runs have the seeds seed, seed + 1, ...
   snapshots=8         how many fronts are kept along each run, for convergence plots
   n_jobs=N            worker processes, by default one for each core; this never changes a result
+  asynchronous=false  true gives a free worker its next design at once; results then depend on the timing
+  retry=failed        evaluates failed designs again; or incomplete: those that lack a newly needed output
   backend=local       or dask: a local cluster, or the one at backend.address=tcp://HOST:PORT
   out=FOLDER          by default outputs/default, or outputs/<study>
 

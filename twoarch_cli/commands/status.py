@@ -121,9 +121,12 @@ def _remarks(states: dict[Source, dict[int, str]], folders: list[Path]) -> list[
 
 
 def _in_journal(source: Source, seeds: list[int]) -> str:
-    from twoarch_cli.evaluation.journal import read_journal
     from twoarch_cli.store.folder import Store
+    from twoarch_cli.store.journal import read_journal
 
     store = Store(source.copies[0].path.parent.parent)
     journals = [store.journal(source.cell, seed) for seed in seeds]
-    return counted(sum(len(read_journal(file)) for file in journals if file.is_file()), "evaluation")
+    return counted(
+        sum(trial.state != "pending" for file in journals for trial in read_journal(file).in_order()),
+        "evaluation",
+    )

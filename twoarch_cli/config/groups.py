@@ -93,8 +93,12 @@ class ConfigGroups:
             if not isinstance(part["_about_"], dict):
                 raise InputError(f"{file}: `_about_` must hold keys such as `label: My name`.")
         self._labels[group, name] = written["_about_"].get("label")
-        has_command = group == "problem" and "command" in content and content.get("_target_") is None
-        if group != "study" and not has_command and not isinstance(content.get("_target_"), str):
+        target = content.get("_target_")
+        # A problem may have a command instead; or nothing but its variables, for a lab.
+        needs_none = group == "study" or (
+            group == "problem" and target is None and content.keys() & {"command", "variables"}
+        )
+        if not (needs_none or isinstance(target, str)):
             other = ", or `command: [program, argument]`" if group == "problem" else ""
             raise InputError(f"{file} names no function: add a line `_target_: module.function`{other}.")
         return {str(key): value for key, value in content.items()}

@@ -20,6 +20,8 @@ OF_COMMAND = (
     "snapshots",
     "max_seconds",
     "n_jobs",
+    "asynchronous",
+    "retry",
     "backend",
     "backend.address",
     "out",
@@ -85,7 +87,7 @@ def check_key(key: str) -> None:
         return
     if key.split(".")[0] in ("metric", "format", "table", "control", "layout"):
         raise InputError(f"{key} is a setting of `twoarch report`, not of `run`.")
-    if key in ("timeout", "expensive"):
+    if key in ("timeout", "expensive", "keep", "limits"):
         raise InputError(f"unknown setting '{key}'. Did you mean 'problem.{key}'?")
     for group in ("algo", "problem"):  # curvature=2, for algo.curvature=2
         if is_built_in_parameter(f"{group}.{key}"):

@@ -18,6 +18,7 @@ _NO_NUMBERS = (
     "equalities",
     "repair",
     "command",
+    "keep",
 )
 
 

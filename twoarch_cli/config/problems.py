@@ -11,10 +11,11 @@ from twoarch_cli.api import objective_count
 from twoarch_cli.config import numbers_as_text, programs
 from twoarch_cli.config.targets import load, users_code
 from twoarch_cli.core.errors import InputError, unknown
+from twoarch_cli.core.functions import limits_record
 from twoarch_cli.core.limits import Variables
 from twoarch_cli.core.parameters import Seconds, checked, checked_arguments
-from twoarch_cli.core.problem import WILL_BE_EXPENSIVE, Problem
-from twoarch_cli.driver.setup import keywords, with_defaults
+from twoarch_cli.core.problem import WILL_BE_EXPENSIVE, Problem, add_limits, set_keep
+from twoarch_cli.driver.setup import keywords, left_to_us, with_defaults
 from twoarch_cli.kernels.formula import Formula
 from twoarch_cli.workers.program import Program
 
@@ -22,9 +23,8 @@ from twoarch_cli.workers.program import Program
 _NAMES = ("objectives", "variables", "maximize", "integers")
 _HELPERS = ("constraints", "equalities", "repair")
 _FIRST = ("lower", "upper", "n_var", "vectorized", *_NAMES, "constraints", "repair")
-OF_ANY_OWN = ("expensive", "timeout")  # a factory's file may say these too
-# These came after the first release, so a function that has a parameter of such a name still gets it.
-_LATER = ("command", "equalities", "tolerance", *OF_ANY_OWN)
+OF_ANY_OWN = ("expensive", "timeout", "keep", "limits")  # a factory's file may say these too
+_LATER = ("command", "equalities", "tolerance", *OF_ANY_OWN)  # than the first release: see `left_to_us`
 
 
 def description_keys() -> tuple[str, ...]:
@@ -56,10 +56,8 @@ def functions(target: str, parameters: dict[str, Any]) -> tuple[str, ...]:
     """The dotted names of all the Python code that makes the problem."""
     names = [target] if target else []
     if is_plain(target, parameters):
-        taken = _keywords(names) & set(_LATER)
-        names += [
-            parameters[key] for key in _HELPERS if key not in taken and _names_function(key, parameters)
-        ]
+        ours = _described_keys(names)
+        names += [parameters[key] for key in _HELPERS if key in ours and _names_function(key, parameters)]
     return tuple(names)
 
 
@@ -69,6 +67,18 @@ def takes(target: str, parameters: dict[str, Any], key: str) -> bool:
         return True
     factory = None if is_plain(target, parameters) else load(target)
     return factory is not None and (_takes_any(factory) or key in inspect.signature(factory).parameters)
+
+
+def question_keys(target: str, parameters: dict[str, Any], written: dict[str, Any]) -> list[str]:
+    """The settings that can change no output of a design, since no function or command gets them."""
+    if is_plain(target, parameters):
+        names = functions(target, parameters)
+        keys = [key for key in _described_keys(names) if key not in ("repair", "vectorized")]
+        passed = programs.referred_to(written) | (_keywords(names) & {"m"})
+        passed |= {"m"} if "${m}" in repr(written) else set()
+    else:
+        keys, passed = _beside_factory(load(target)), {*inspect.signature(load(target)).parameters}
+    return [key for key in (*keys, "m") if key not in passed]
 
 
 def check_m(target: str, parameters: dict[str, Any], fixed: int | None) -> None:
@@ -129,17 +139,13 @@ def _from_factory(
             f"of {name}, or describe its `variables` there. "
             f"If it returns a Problem, give {first} a value there."
         )
-    ours = (
-        {}
-        if _takes_any(factory)
-        else {key: parameters.get(key) for key in OF_ANY_OWN if key not in signature}
-    )
+    ours = {key: parameters.get(key) for key in _beside_factory(factory)}
     given = {key: value for key, value in parameters.items() if key not in ours}
     if first == "m" or "m" in keywords(factory):
         usual = signature["m"].default
         given["m"] = usual if m is None and isinstance(usual, int) else objective_count(name, m, None)
     arguments = with_defaults("problem", factory, given)
-    before = WILL_BE_EXPENSIVE.set(any(ours.values()))
+    before = WILL_BE_EXPENSIVE.set(bool(ours.get("expensive") or ours.get("timeout")))
     try:
         with users_code(target):
             problem = factory(**arguments)
@@ -158,19 +164,35 @@ def _from_factory(
     problem.timeout = checked("problem.timeout", ours.get("timeout"), Seconds | None) or problem.timeout
     if checked("problem.expensive", ours.get("expensive"), bool | None) or problem.timeout:
         problem.expensive = True
-    return problem, arguments
+    set_keep(problem, ours.get("keep"))
+    add_limits(problem, ours.get("limits"))
+    return problem, arguments | (_limits(problem) if ours.get("limits") else {})
+
+
+def _beside_factory(factory: Callable[..., Any]) -> list[str]:
+    """What a factory's file may say of the problem. A factory may also take its first parameter by name."""
+    later = [] if _takes_any(factory) else left_to_us(OF_ANY_OWN, [factory])
+    return [key for key in later if key not in inspect.signature(factory).parameters]
+
+
+def _described_keys(names: Iterable[str]) -> list[str]:
+    return [*_FIRST, *left_to_us(_LATER, map(load, names))]
+
+
+def _limits(problem: Problem) -> dict[str, Any]:
+    return {"limits": limits_record(problem.functions.limits)} if problem.functions.limits else {}
 
 
 def _described(target: str, parameters: dict[str, Any], m: int) -> tuple[Problem, dict[str, Any]]:
     """The problem of a plain function or a command."""
     taken = _keywords(functions(target, parameters))
-    described = [*_FIRST, *(key for key in _LATER if key not in taken)]
+    described = _described_keys(functions(target, parameters))
     description = {key: value for key, value in parameters.items() if key in described and value is not None}
     further = {key: value for key, value in parameters.items() if key not in described}
     if target:
         _check_further(target, further, taken, description)
     helpers = {key: description[key] for key in _HELPERS if _names_function(key, description)}
-    _spell_out(description, helpers)
+    _spell_out(description, helpers, bool(target))
     counts = {"m": m, "n_var": len(description.get("lower") or description.get("variables") or ())}
     spelled = {} if target else dict(further)
 
@@ -182,7 +204,9 @@ def _described(target: str, parameters: dict[str, Any], m: int) -> tuple[Problem
     arguments: dict[str, Any] = description | _by_name(description)
     arguments |= {key: bound(name, is_repair=key == "repair") for key, name in helpers.items()}
     command = arguments.pop("command", None)
-    evaluate = bound(target) if target else Program(programs.words_of(command), programs.ConfigFolder())
+    evaluate = bound(target) if target else None
+    if not target and "command" in parameters:
+        evaluate = Program(programs.words_of(command), programs.ConfigFolder())
     with users_code(f"building the problem of {target or 'the command'}"):
         problem = Problem(evaluate, m=m, **arguments)
     return problem, _identity(problem, description) | spelled
@@ -207,6 +231,7 @@ def _identity(problem: Problem, description: dict[str, Any]) -> dict[str, Any]:
     """What of the description tells one problem from another. The command counts as code."""
     kept = {key: value for key, value in description.items() if key not in (*_NAMES, "command", *OF_ANY_OWN)}
     kept |= {key: np.flatnonzero(getattr(problem, key)).tolist() for key in ("maximize", "integers")}
+    kept |= _limits(problem)
     if "lower" in description and not problem.expensive:
         return kept  # names only describe its columns
     # Values are passed and journalled by name.
@@ -229,14 +254,14 @@ def _check_further(
         raise unknown("setting", f"problem.{key}", [f"problem.{name}" for name in known])
 
 
-def _spell_out(description: dict[str, Any], helpers: Collection[str]) -> None:
+def _spell_out(description: dict[str, Any], helpers: Collection[str], has_function: bool) -> None:
     """Give the short forms, such as one bound for all variables, their one full spelling."""
     by_name = isinstance(description.get("variables"), dict)
-    if "command" in description and not by_name and "lower" not in description:
+    if not has_function and not by_name and "lower" not in description:
         raise InputError("describe the program's `variables`, each as in `name: {lower: 0, upper: 1}`.")
     if "lower" in description or "upper" in description or not by_name:
         description["lower"], description["upper"] = _bounds(description)
-        usual = "command" not in description
+        usual = has_function
         description["vectorized"] = checked("problem.vectorized", description.get("vectorized", usual), bool)
     description.pop("n_var", None)
     for key in _NAMES:

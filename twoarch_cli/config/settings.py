@@ -23,6 +23,7 @@ from twoarch_cli.core import catalog
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.limits import Objectives, Seed, Snapshots
 from twoarch_cli.core.parameters import Range, Seconds, Workers, checked
+from twoarch_cli.workers.resources import Retry
 
 if TYPE_CHECKING:
     from twoarch_cli.config.composing import Composition
@@ -40,6 +41,8 @@ class Request:
     snapshots: int
     max_seconds: float | None  # for each run, in this command
     n_jobs: int | None  # None is all cores
+    asynchronous: bool
+    retry: Retry | None
     backend: str
     address: str | None
     launcher: Launcher | None
@@ -74,6 +77,8 @@ def read_request(
     cells = resolver.resolve([choice for _, choices in chosen for choice in choices])
     if command["runs"] is None:
         command["runs"] = 1 if any(cell.expensive for cell in cells) else catalog.defaults()["runs"]
+    if (command["asynchronous"] or command["retry"]) and not any(cell.expensive for cell in cells):
+        groups.files.note("asynchronous and retry apply to expensive problems only, and have no effect here.")
     seeds = _seeds(command["seed"], command["runs"], len(cells))
     if len(given.get("seed", ())) > 1 and "runs" not in given and command["runs"] > 1:
         groups.files.note(
@@ -90,6 +95,8 @@ def read_request(
         snapshots=command["snapshots"],
         max_seconds=command["max_seconds"],
         n_jobs=command["n_jobs"],
+        asynchronous=command["asynchronous"],
+        retry=command["retry"],
         backend=command["backend"],
         address=command["address"],
         launcher=launcher,
@@ -164,6 +171,8 @@ def _command_settings(given: Sweep) -> dict[str, Any]:
         "snapshots": setting("snapshots", Snapshots),
         "max_seconds": setting("max_seconds", Seconds | None),
         "n_jobs": None if given.get("n_jobs") == [-1] else setting("n_jobs", Workers | None),
+        "asynchronous": setting("asynchronous", bool),
+        "retry": setting("retry", Retry | None),
         "backend": setting("backend", Literal["local", "dask"]),
         "address": setting("backend.address", str | None),
         "out": setting("out", Any),

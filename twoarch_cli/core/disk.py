@@ -24,8 +24,12 @@ _FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f]')
 def sync_file(file: IO[bytes]) -> None:
     """Force what was written to the disk."""
     file.flush()
+    sync_descriptor(file.fileno())
+
+
+def sync_descriptor(descriptor: int) -> None:
     try:
-        os.fsync(file.fileno())
+        os.fsync(descriptor)
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot do it
             raise

@@ -18,6 +18,11 @@ from twoarch_cli.core.parameters import Range, checked
 from twoarch_cli.core.variables import Design, Space
 from twoarch_cli.core.wording import listed
 
+NO_FUNCTION = (
+    "this problem has no function and no command, so twoarch cannot evaluate it. Use `twoarch ask` and "
+    "`twoarch tell`, or an Optimizer in Python"
+)
+
 
 class ExternalFunction(ABC):
     """A function that another program computes. workers/program.py makes one."""
@@ -27,12 +32,58 @@ class ExternalFunction(ABC):
         """The objectives and constraints of one design, by name."""
 
 
+def no_function(design: Any) -> Any:
+    """Stands for the function of a problem that is evaluated in a lab or a queue."""
+    raise InputError(f"{NO_FUNCTION}.")
+
+
 class Outputs(NamedTuple):
     """What the functions gave, in the user's own signs, with one row for each design."""
 
     F: Floats
-    G: Floats  # constraints, met at g <= 0
+    G: Floats  # constraints, and then the excess over each limit: all met at g <= 0
     H: Floats  # equalities, met near h = 0
+
+
+class Limit(NamedTuple):
+    """One bound on an output."""
+
+    name: str
+    side: str  # "min" or "max"
+    bound: float
+
+    def excess(self, value: Any) -> Any:
+        """As a constraint, which is met at 0 or below."""
+        return value - self.bound if self.side == "max" else self.bound - value
+
+
+def limits_of(given: Any) -> tuple[Limit, ...]:
+    """From {name: {min, max}}."""
+    form = "{margin: {min: 60}, power: {max: 2}}"
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"limits is {reprlib.repr(given)}; expected the outputs by name, as in {form}.")
+    limits = []
+    for name, sides in (given or {}).items():
+        if not isinstance(sides, Mapping | None):
+            raise InputError(f"the limit of {name} is {reprlib.repr(sides)}: say which side, as in {form}.")
+        bounds = {}
+        for side, bound in (sides or {}).items():
+            if side not in ("min", "max"):
+                raise InputError(f"the limit of {name} has the key '{side}'; expected min or max.")
+            if bound is not None:
+                bounds[side] = checked(f"limits.{name}.{side}", bound, float)
+        if bounds.get("min", -math.inf) > bounds.get("max", math.inf):
+            raise InputError(f"no value of {name} can meet its limits, since its min is above its max.")
+        limits += [Limit(str(name), side, bound) for side, bound in bounds.items()]
+    return tuple(sorted(limits))
+
+
+def limits_record(limits: Iterable[Limit]) -> dict[str, dict[str, float]]:
+    """What `limits_of` takes."""
+    record: dict[str, dict[str, float]] = {}
+    for name, side, bound in limits:
+        record.setdefault(name, {})[side] = bound
+    return record
 
 
 @dataclass(frozen=True)
@@ -74,14 +125,27 @@ class Functions:
     equalities: Conditions
     vectorized: bool  # they take all rows in one call
     by_name: bool  # they take one design as a dictionary
+    limits: tuple[Limit, ...] = ()
 
     def __call__(self, X: Floats) -> Outputs:
         if len(X) == 0:
-            return Outputs(*(np.empty((0, len(names))) for names in self._names))
+            return self.of_results(np.empty((0, len(self.results))))
         if self.vectorized:
             return self._call(X)
         F, G, H = zip(*(self._call(row[np.newaxis]) for row in X), strict=True)
         return Outputs(np.concatenate(F), _joined(G), _joined(H))
+
+    @property
+    def results(self) -> list[str]:
+        """The names of all outputs that are needed: objectives, constraints, equalities, and limited ones."""
+        named = [name for names in self._names for name in names]
+        return [*named, *dict.fromkeys(limit.name for limit in self.limits if limit.name not in named)]
+
+    def of_results(self, table: Floats) -> Outputs:
+        """From a table with a column for each of `results`."""
+        F, G, H, _ = np.hsplit(table, np.cumsum([len(names) for names in self._names]))
+        excesses = [limit.excess(table[:, self.results.index(limit.name)]) for limit in self.limits]
+        return Outputs(F, np.column_stack((G, *excesses)), H)
 
     def read(self, values: Any, count: int = 1) -> Outputs:
         """What the main function returned for `count` designs, as tables."""
@@ -93,16 +157,34 @@ class Functions:
             self._conditions(self.equalities, H, count),
         )
 
+    def unread(self, X: Floats) -> tuple[Any, Floats | None, Floats | None]:
+        """What the main function returns, and the tables of separate constraint and equality functions."""
+        G, H = self._apart(self.constraints, X), self._apart(self.equalities, X)
+        return guarded(self.main, self._argument(X)), G, H
+
     @property
     def _names(self) -> tuple[list[str], list[str], list[str]]:
         return self.objectives, self.constraints.names, self.equalities.names
 
     def _call(self, X: Floats) -> Outputs:
         G, H = self._apart(self.constraints, X), self._apart(self.equalities, X)
-        outputs = self.read(guarded(self.main, self._argument(X)), len(X))
+        values = guarded(self.main, self._argument(X))
+        outputs = self.read(values, len(X))
+        if self.limits:
+            outputs = self._with_limits(outputs, values)
         if G is None and H is None:
             return outputs
-        return Outputs(outputs.F, outputs.G if G is None else G, outputs.H if H is None else H)
+        return Outputs(
+            outputs.F, outputs.G if G is None else np.hstack((G, outputs.G)), outputs.H if H is None else H
+        )
+
+    def _with_limits(self, outputs: Outputs, values: Any) -> Outputs:
+        table = np.hstack(outputs)
+        if further := self.results[table.shape[1] :]:  # only an answer by name has such outputs
+            if missing := [name for name in further if not isinstance(values, Mapping) or name not in values]:
+                raise InputError(f"{name_of(self.main)} returned no {listed(missing)}, which `limits` names.")
+            table = np.column_stack((table, [[self._number(name, values[name]) for name in further]]))
+        return self.of_results(table)
 
     def _argument(self, X: Floats) -> Any:
         """A new one for each call, since a function may write to it."""
@@ -152,7 +234,8 @@ class Functions:
         if value is None:  # JSON has no NaN, so programs write null
             return math.nan
         subject = f"{name_of(self.main)} returned {name} ="
-        if isinstance(value, bool | np.bool_) and name not in self.objectives:
+        is_condition = name in self.constraints.names or name in self.equalities.names
+        if isinstance(value, bool | np.bool_) and is_condition and name not in self.objectives:
             raise InputError(
                 f"{subject} {value}; expected a number that is at most 0 where the design is feasible."
             )

@@ -4,17 +4,24 @@ import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.calls import as_table, guarded, name_of, numbers
-from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.functions import Conditions, ExternalFunction, Functions, Outputs
+from twoarch_cli.core.errors import InputError, unknown
+from twoarch_cli.core.functions import (
+    Conditions,
+    ExternalFunction,
+    Functions,
+    Outputs,
+    limits_of,
+    no_function,
+)
 from twoarch_cli.core.limits import FrontPoints, Objectives
 from twoarch_cli.core.naming import Selection, as_list, objectives_and_directions
 from twoarch_cli.core.parameters import NonNegative, Seconds, checked
@@ -26,6 +33,7 @@ _MOST_FRONT_VALUES = 20_000_000  # points times objectives: 160 MB, and a few ti
 WILL_BE_EXPENSIVE = ContextVar("WILL_BE_EXPENSIVE", default=False)
 
 ConditionsGiven = Callable[[Any], Any] | Sequence[str] | int
+Keep = Literal["none", "front", "failed", "all"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,7 @@ class Problem:
     [[16.0, 8.0]]
 
     Args:
-        evaluate: The function, or a `Program`.
+        evaluate: The function, or a `Program`. Leave it out if you tell the results to an `Optimizer`.
         lower, upper: One bound for each variable. Beside such a list, or names, one number stands for all.
         m: The number of objectives. It may be left out if they have names.
         vectorized: Whether the functions take all rows in one call. With bounds, False gives them one row.
@@ -77,6 +85,7 @@ class Problem:
         equalities: Values h that are feasible at |h| <= tolerance, given like `constraints` and returned
             after them. A dictionary {name: tolerance} gives each its own tolerance.
         tolerance: Of the equalities.
+        limits: Bounds on any outputs by name, objectives included, such as {"margin": {"min": 60}}.
         objectives: Their names, or a dictionary such as {"mass": "minimize", "life": "maximize"}.
         variables: Their names. Or, in place of the bounds, a dictionary that describes each one by `lower`
             and `upper`, with `log` or `integer` if it is so, or by a list of `choices`.
@@ -87,13 +96,15 @@ class Problem:
         expensive: Evaluate designs one by one, never twice, and go on when one fails. The result is then
             chosen from all evaluations. A `Program`, and a problem with a `timeout`, are always expensive.
         timeout: The seconds after which the evaluation of one design is ended, and counts as failed.
+        keep: Of which designs an expensive run keeps the scratch folder and the printed output in its `out`:
+            "none", "front", "failed" or "all".
         version: Names the state of your code and data. Stored results are reused while it stays the same, so
             change it with every edit that changes a result.
     """
 
     def __init__(
         self,
-        evaluate: Callable[[Any], Any],
+        evaluate: Callable[[Any], Any] | None = None,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
         m: int | None = None,
@@ -111,7 +122,11 @@ class Problem:
         expensive: bool | None = None,
         timeout: float | None = None,
         version: str | int | float | None = None,
+        limits: Mapping[str, Mapping[str, float]] | None = None,
+        keep: str | None = None,
     ) -> None:
+        if evaluate is None:  # there is no code whose edits could be noticed
+            evaluate, expensive, version = no_function, True, "none" if version is None else version
         if m is None and objectives is None:
             raise InputError("give the number of objectives as m, or their names as objectives.")
         self.m: int = checked("m", len(as_list(objectives)) if m is None else m, Objectives)
@@ -126,7 +141,7 @@ class Problem:
             raise InputError(f"repair is {reprlib.repr(repair)}; expected a function.")
         self.function, self.repair = evaluate, repair
 
-        external = isinstance(evaluate, ExternalFunction)
+        external = isinstance(evaluate, ExternalFunction) or evaluate is no_function
         takes_designs = external or lower is None
         self.vectorized = not takes_designs if vectorized is None else checked("vectorized", vectorized, bool)
         self.functions = Functions(
@@ -145,10 +160,13 @@ class Problem:
         self.constrained = bool(self.functions.constraints or self.functions.equalities)
         self.tolerance = _tolerance(equalities, tolerance)
         _check_functions(self.functions)
+        add_limits(self, limits)
 
         self.front = front if front is None or isinstance(front, Front) else _points(front, self.m)
         self.timeout: float | None = checked("timeout", timeout, Seconds | None)
         self.expensive = checked("expensive", expensive, bool | None) or external or timeout is not None
+        self.keep: Keep = "none"
+        set_keep(self, keep)
         self.version: str | None = checked_version(version)
         self.built_in: BuiltInProblem | None = None  # `make_problem` sets it
 
@@ -236,6 +254,29 @@ class Problem:
         return table
 
 
+def add_limits(problem: Problem, given: Any) -> None:
+    """They take the place of any limits that the problem has on the same outputs."""
+    functions, added = problem.functions, limits_of(given)
+    for name in (limit.name for limit in added if limit.name not in functions.results):
+        if name in problem.variables:
+            raise InputError(
+                f"limits names {name}, which is a variable: give it `lower` and `upper` instead."
+            )
+        if not functions.by_name:
+            raise unknown("name in limits", name, functions.results)
+    if added:
+        others = [limit for limit in functions.limits if limit.name not in {new.name for new in added}]
+        problem.functions = replace(functions, limits=tuple(sorted([*others, *added])))
+        problem.constrained = True
+
+
+def set_keep(problem: Problem, given: Any) -> None:
+    if given is not None:
+        problem.keep = checked("keep", given, Keep)
+    if problem.keep != "none" and not (problem.expensive or WILL_BE_EXPENSIVE.get()):
+        raise InputError("`keep` saves the files of an expensive problem's designs: set `expensive` to true.")
+
+
 def as_inequalities(outputs: Outputs, tolerance: float | list[float]) -> Floats:
     """The constraints, followed by each equality as |h| - tolerance."""
     if outputs.H.shape[1] == 0:
@@ -286,7 +327,7 @@ def _without_limits(constraints: Any) -> Any:
             raise InputError(
                 f"constraints gives {name} the value {reprlib.repr(limit)}, but it takes no limits. Write a "
                 f"list of names, such as [{name!r}]. Each is met at 0 or below, so return {name} - {shown} "
-                f"for an upper limit, and {shown} - {name} for a lower one."
+                f"for an upper limit, and {shown} - {name} for a lower one. Or use `limits`."
             )
     return list(constraints)
 
@@ -307,6 +348,10 @@ def checked_version(given: Any) -> str | None:
 
 def _check_functions(functions: Functions) -> None:
     constraints, equalities = functions.constraints, functions.equalities
+    if functions.main is no_function and (
+        functions.vectorized or constraints.function or equalities.function
+    ):
+        raise InputError("a problem without a function is told its results by name: name its constraints.")
     if isinstance(functions.main, ExternalFunction):
         if functions.vectorized:
             raise InputError("a command evaluates one design at a time: leave `vectorized` out.")

@@ -1,11 +1,12 @@
 """What a run gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.variables import Space
 
-Stop = Literal["", "time", "exhausted"]
+Stop = Literal["", "time", "exhausted", "pending"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +23,8 @@ class Result:
         seconds: The time of the search alone.
         invalid: How many evaluations failed, or gave NaN, infinity or an objective beyond ±1e150.
         snapshots: F at earlier times, by the evaluations spent until then.
-        stopped: Why the run ended before its budget did: "time" for `max_seconds`, or "exhausted" if no
-            new design was left. Otherwise it is empty.
+        stopped: Why the run ended before its budget did: "time" for `max_seconds`, "exhausted" if no new
+            design was left, or "pending" if an `Optimizer` waits for more results. Otherwise it is empty.
         notes: Sentences about the run that you should read.
         designs: The rows of X as dictionaries by name. `minimize` fills it.
 
@@ -46,3 +47,8 @@ class Result:
     designs: list[dict[str, Any]] = field(default_factory=list, repr=False)
     # A few early evaluations of a user's cheap problem, by which it can be checked later: X, F and violation.
     _early: Floats | None = field(default=None, repr=False)
+
+
+def in_own_values(result: Result, space: Space) -> Result:
+    """As the user gets it."""
+    return replace(result, X=space.own_table(result.X), designs=space.designs(result.X))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Protocol
 
 import numpy as np
 
-from twoarch_cli.core.arrays import Floats, Indices
+from twoarch_cli.core.arrays import Floats, Indices, signs
 from twoarch_cli.core.budget import RunBudget
 from twoarch_cli.core.compiled_function import CompiledFunction, PythonHandle
 from twoarch_cli.core.errors import InputError
@@ -86,7 +86,7 @@ class Search:
         self.stream = self.rng.integers(2**64, size=1, dtype=np.uint64)
         self.observers: list[Observer] = []
         self._original = problem
-        self._signs = np.where(problem.maximize, -1.0, 1.0)
+        self._signs = signs(problem.maximize)
         self._formula = _plain_formula(problem)
         self._empty_requests = self._initial_used = 0
         self._too_large = ""  # the first objective that was finite, and yet beyond the limit
@@ -140,7 +140,7 @@ class Search:
         population = starting[self._initial_used : self._initial_used + self.size]
         self._initial_used += len(population)
         while len(population) < self.size and self.budget.room:
-            population += self.evaluate(self._uniform(self.size - len(population)))
+            population += self.evaluate(self.uniform(self.size - len(population)))
         if self.invalid == self.evals and not len(starting):
             raise self._all_failed()
         if 0 < len(population) < self.size:  # the budget ran out first
@@ -226,7 +226,7 @@ class Search:
         if self._formula is not None:
             attempt = Attempt(X, self._formula(X), np.empty((len(X), 0)))
         else:
-            designs = self._admissible(X)
+            designs = self.admissible(X)
             attempt = self._as_attempt(designs, self._original.functions(designs))
         self.budget.spend(len(X))
         self.invalid += self._mark_failures(attempt)
@@ -245,8 +245,8 @@ class Search:
         F[~valid] = G[~valid] = math.nan
         return int((~valid).sum())
 
-    def _admissible(self, X: Floats) -> Floats:
-        """The designs, in real units, that rows on the search's scale stand for."""
+    def admissible(self, X: Floats) -> Floats:
+        """For the driver: the designs, in real units, that rows on the search's scale stand for."""
         designs = self._original.space.from_search_scale(X)
         return np.ascontiguousarray(self._original.admissible(designs, self.rng))
 
@@ -270,14 +270,15 @@ class Search:
         x[:], f[:] = X[0], F[0]
         return float(violations(G)[0]) if G.size else 0.0
 
-    def _uniform(self, count: int) -> Floats:
+    def uniform(self, count: int) -> Floats:
+        """For the driver: random rows, which are not evaluated."""
         problem = self.problem
         # Half a unit beyond its extreme values, so that each value of an integer is equally likely.
         low = np.where(problem.integers, np.ceil(problem.lower) - 0.5, problem.lower)
         high = np.where(problem.integers, np.floor(problem.upper) + 0.5, problem.upper)
         return np.minimum(self.rng.uniform(low, high, (count, problem.n_var)), high)
 
-    def _all_failed(self) -> Exception:
+    def _all_failed(self) -> BaseException:
         if self._too_large:
             return InputError(
                 f"all {self.evals} evaluations failed. In one of them {self._too_large}: "

@@ -15,7 +15,6 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Mask
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.functions import Outputs
 from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.problem import Problem, as_inequalities
 from twoarch_cli.core.result import Result
@@ -30,11 +29,11 @@ _MOST_NAMED = 20  # bad rows
 
 
 @dataclass(frozen=True, eq=False)
-class Designs:
+class StartingDesigns:
     """Different designs in real units, with a choice as its position."""
 
     X: Floats
-    results: Floats  # objectives, constraints and equalities; NaN in the rows that must be evaluated
+    results: Floats  # as `Functions.results` names them; NaN in the rows that must be evaluated
     notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -55,7 +54,7 @@ class _OutsideTheSpace(Exception):
     """A value that its variable cannot take. The message says so in the same words for each such row."""
 
 
-def starting_designs(problem: Problem, given: Any) -> Designs:
+def starting_designs(problem: Problem, given: Any) -> StartingDesigns:
     """From a file of named columns, dictionaries by name, columns by name, rows of values or a Result."""
     records = _records(problem, given)
     sheet = records.sheet
@@ -84,7 +83,7 @@ def _records(problem: Problem, given: Any) -> Records:
     hints = Hints(
         variable_names=problem.variables,
         objective_names=problem.objectives,
-        constraint_names=[*problem.constraint_names, *problem.equality_names],
+        constraint_names=problem.functions.results[problem.m :],
         choices={problem.variables[i]: choices for i, choices in problem.space.choices.items()},
     )
     if isinstance(given, str | os.PathLike):
@@ -150,10 +149,10 @@ def _rows_of_columns(columns: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
 
 
-def _usable(problem: Problem, records: Records, notes: list[str]) -> tuple[np.ndarray, Designs]:
+def _usable(problem: Problem, records: Records, notes: list[str]) -> tuple[np.ndarray, StartingDesigns]:
     """The rows that are designs of this problem, and their lines. One error names all the bad rows."""
     space, sheet = problem.space, records.sheet
-    names = [*problem.objectives, *problem.constraint_names, *problem.equality_names]
+    names = problem.functions.results
     lines, X, results, faults = [], [], [], []
     left_out: Reasons = {}
     for line, row in records.rows.items():
@@ -179,7 +178,9 @@ def _usable(problem: Problem, records: Records, notes: list[str]) -> tuple[np.nd
     notes += notes_on_rows(sheet, left_out)
     if not lines:
         raise InputError("\n  ".join([f"{sheet.title} holds no design of this problem.", *notes]))
-    return np.array(lines), Designs(space.rounded(np.array(X, dtype=float)), np.array(results, dtype=float))
+    return np.array(lines), StartingDesigns(
+        space.rounded(np.array(X, dtype=float)), np.array(results, dtype=float)
+    )
 
 
 def _variable(space: Space, i: int, row: Record) -> float:
@@ -235,13 +236,13 @@ def _number(name: str, value: Any) -> float:
 
 
 def _violates(problem: Problem, results: Floats) -> Mask:
-    outputs = Outputs(*np.hsplit(results, [problem.m, problem.m + len(problem.constraint_names)]))
+    outputs = problem.functions.of_results(results)
     return np.asarray((as_inequalities(outputs, problem.tolerance) > 0).any(axis=1))
 
 
 def _without_repeats(
-    problem: Problem, designs: Designs, sheet: Sheet, lines: np.ndarray, notes: list[str]
-) -> Designs:
+    problem: Problem, designs: StartingDesigns, sheet: Sheet, lines: np.ndarray, notes: list[str]
+) -> StartingDesigns:
     """A design stays at its first row that has results, with the mean of all such rows; else at its first."""
     known, results = designs.known, designs.results.copy()
     rows_by_design = defaultdict(list)
@@ -269,4 +270,4 @@ def _without_repeats(
             f"{sheet.where(*lines[sorted(borderline)])}: a design meets the constraints in some of its rows "
             "and not in others. The mean of each constraint decides."
         )
-    return Designs(designs.X[sorted(kept)], results[sorted(kept)])
+    return StartingDesigns(designs.X[sorted(kept)], results[sorted(kept)])

@@ -1,4 +1,4 @@
-"""Run an algorithm to the end of its budget."""
+"""Run an algorithm from its starting designs to the end of its budget."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
@@ -8,9 +8,11 @@ from typing import Any, Self
 import numpy as np
 from numba.core import event
 
+from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.population import Population
+from twoarch_cli.core.population import Attempt, Population
 from twoarch_cli.core.search import Search
+from twoarch_cli.operators.crowding import crowding_distance
 
 Algorithm = Callable[..., Iterator[Population]]
 
@@ -33,6 +35,18 @@ class Stopwatch:
 
     def __exit__(self, *_: object) -> None:
         self._listening.close()
+
+
+def start_from(search: Search, known: Attempt, unknown: Floats) -> list[str]:
+    """Evaluate the starting designs that lack results, and make them all `search.initial`. Gives notes."""
+    attempts = [known] * bool(len(known.X)) + ([search.attempt(unknown)] if len(unknown) else [])
+    X, F, G = (np.concatenate(tables) for tables in zip(*attempts, strict=True))
+    order = _best_first(Attempt(X, F, G))
+    search.initial = Attempt(X[order], F[order], G[order])
+    count = len(known.X) + len(unknown)
+    if left_out := count - len(X):
+        return [f"The run ended before {left_out:,} of the {count:,} starting designs were evaluated."]
+    return []
 
 
 def drive(
@@ -70,3 +84,17 @@ def _generations(algorithm: Algorithm, parameters: Mapping[str, Any], search: Se
         f"{name} stopped after {spent} of {search.max_evals} evaluations; loop with `while True`, "
         "so that every algorithm has the same budget."
     )
+
+
+def _best_first(attempt: Attempt) -> Indices:
+    """The feasible rows by front and crowding, then the others by violation, then those that failed."""
+    import moocore  # our own sorting needs memory for every pair
+
+    population, rows = attempt.population()
+    feasible = population.violation == 0
+    ranks, crowding = np.zeros(len(rows), np.int64), np.zeros(len(rows))
+    if feasible.any():
+        ranks[feasible] = moocore.pareto_rank(population.F[feasible])
+        crowding[feasible] = crowding_distance(population.F[feasible], ranks[feasible])
+    failed = np.setdiff1d(np.arange(len(attempt.X)), rows)
+    return np.concatenate((rows[np.lexsort((-crowding, ranks, population.violation))], failed))

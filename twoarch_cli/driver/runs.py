@@ -1,28 +1,24 @@
-"""Make one run from checked settings: a cheap one in memory, or an expensive one through its journal."""
+"""A run's checked settings, and the run that they make of a cheap problem. optimizer/ makes the others."""
 
 from collections.abc import Mapping
-from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from twoarch_cli.core.budget import UNLIMITED, RunBudget
+from twoarch_cli.core.arrays import signs
+from twoarch_cli.core.budget import RunBudget
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.evaluated_rows import EarlyRows, EvaluatedRows
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.core.result import Result
 from twoarch_cli.core.search import Search, Variation
-from twoarch_cli.core.wording import listed
 from twoarch_cli.driver.defaults import about_built_in, default_pop_size, expensive_pop_size
-from twoarch_cli.driver.initial import Designs
-from twoarch_cli.driver.loop import Algorithm, Stopwatch, drive
+from twoarch_cli.driver.initial import StartingDesigns
+from twoarch_cli.driver.loop import Algorithm, Stopwatch, drive, start_from
 from twoarch_cli.driver.memory import check_memory
-from twoarch_cli.driver.start import start_from
-from twoarch_cli.evaluation.journal import Journal, Plan, open_journal
 from twoarch_cli.operators.dominance import nondominated
-from twoarch_cli.workers.resources import Resources
 
 ResultKind = Literal["population", "archive"]
 
@@ -38,17 +34,16 @@ class RunSetup:
     max_generations: int | None = None
     max_seconds: float | None = None
     result: ResultKind = "population"
-    initial: Designs | None = None
+    initial: StartingDesigns | None = None
 
-    def run(self, seed: int, snapshots: int, resources: Resources | None = None) -> Result:
-        """X is in real units, with a choice as its position."""
+    def run(self, seed: int, snapshots: int, reached: int = 0) -> Result:
+        """Of a cheap problem. X is in real units, with a choice as its position.
+
+        `reached` are the evaluations of this run when max_seconds ended it before: repeated off the clock.
+        """
         check_memory(self.first_pop_size, self.problem.n_var, self.problem.m, snapshots)
-        resources = resources or Resources()
         with Stopwatch() as clock:
-            if not self.problem.expensive:
-                return _cheap_run(self, seed, snapshots, resources, clock)
-            with open_journal(resources.journal) as journal:
-                return _expensive_run(self, seed, snapshots, resources, clock, journal)
+            return _cheap_run(self, seed, snapshots, reached, clock)
 
     @property
     def first_pop_size(self) -> int:
@@ -60,10 +55,10 @@ class RunSetup:
         return expensive_pop_size(self.problem.m, self.max_evals)
 
 
-def _cheap_run(setup: RunSetup, seed: int, snapshots: int, resources: Resources, clock: Stopwatch) -> Result:
+def _cheap_run(setup: RunSetup, seed: int, snapshots: int, reached: int, clock: Stopwatch) -> Result:
     problem = setup.problem
     budget = RunBudget(
-        setup.max_evals, setup.max_generations, setup.max_seconds, replayed=resources.reached, clock=clock
+        setup.max_evals, setup.max_generations, setup.max_seconds, replayed=reached, clock=clock
     )
     search = Search(problem, setup.first_pop_size, budget, setup.variation, seed)
     evaluated = archive = None
@@ -77,7 +72,12 @@ def _cheap_run(setup: RunSetup, seed: int, snapshots: int, resources: Resources,
         search.observers.append(archive)
 
     start = clock()
-    notes = start_from(search, problem, setup.initial) if setup.initial else []
+    notes = []
+    if designs := setup.initial:
+        known = search.adopt(
+            designs.X[designs.known], problem.functions.of_results(designs.results[designs.known])
+        )
+        notes = start_from(search, known, problem.space.to_search_scale(designs.X[~designs.known]))
     early = EarlyRows(problem)  # after the starting designs, whose results may be the user's word
     if problem.built_in is None:
         search.observers.append(early)
@@ -93,9 +93,9 @@ def _cheap_run(setup: RunSetup, seed: int, snapshots: int, resources: Resources,
     best = _best(final)
     if np.any(search.problem.lower > best.X) or np.any(search.problem.upper < best.X):
         raise InputError("the algorithm's solutions leave the bounds: clip them before search.evaluate.")
-    signs = np.where(problem.maximize, -1.0, 1.0)
-    history = {evals: _best(snapshot).F * signs for evals, snapshot in kept.items()}
-    X, F = problem.space.from_search_scale(best.X), best.F * signs
+    own = signs(problem.maximize)
+    history = {evals: _best(snapshot).F * own for evals, snapshot in kept.items()}
+    X, F = problem.space.from_search_scale(best.X), best.F * own
     result = Result(
         X, F, seed, search.evals, search.size, seconds, search.invalid, history, budget.stopped, notes
     )
@@ -105,73 +105,3 @@ def _cheap_run(setup: RunSetup, seed: int, snapshots: int, resources: Resources,
 def _best(population: Population) -> Population:
     feasible = population[population.violation == 0]
     return feasible[nondominated(feasible.F)]
-
-
-def _expensive_run(
-    setup: RunSetup, seed: int, snapshots: int, resources: Resources, clock: Stopwatch, journal: Journal
-) -> Result:
-    # Cheap runs are spared these imports.
-    from twoarch_cli.evaluation.evaluator import Evaluator
-    from twoarch_cli.evaluation.search import ExpensiveSearch, NoPopulation
-
-    plans = _plans(setup, journal)
-    budgets = [(plan.start, plan.max_evals) for plan in plans]
-    # Replaying takes no time off max_seconds: the evaluator starts the clock with the first new design.
-    budget = RunBudget(
-        setup.max_evals,
-        setup.max_generations,
-        setup.max_seconds,
-        plans=budgets,
-        replayed=UNLIMITED,
-        clock=clock,
-    )
-    evaluator = Evaluator(setup.problem, budget, journal, resources)
-    size = setup.pop_size or plans[-1].pop_size
-    search = ExpensiveSearch(setup.problem, size, budget, setup.variation, seed, evaluator)
-    if lines := journal.contents.damaged_lines:
-        where = listed([str(line) for line in lines])
-        evaluator.note(
-            f"{resources.journal} is damaged at line {where}: what stood there is evaluated again."
-        )
-    if 2 * size <= setup.first_pop_size:
-        evaluator.note(
-            f"This run began with a smaller budget, and keeps its population of {size}. "
-            f"pop_size={setup.first_pop_size} suits the present budget, and starts a new run."
-        )
-    with closing(evaluator.workers), suppress(NoPopulation):
-        evaluator.report()
-        for note in start_from(search, setup.problem, setup.initial) if setup.initial else []:
-            evaluator.note(note)
-        drive(setup.algorithm, setup.parameters, search, snapshots=0)
-    evaluator.finish()
-
-    history = evaluator.history
-    # As if one worker had made all evaluations in one sitting, so that the figure is the same for any.
-    seconds = clock() - evaluator.waited_seconds + sum(item.seconds for item in history.evaluations.values())
-    counts = sorted({search.evals * (i + 1) // (snapshots + 1) for i in range(snapshots)} - {0})
-    X, F = history.front()
-    earlier = history.fronts_after(counts)
-    return Result(
-        X,
-        F,
-        seed,
-        search.evals,
-        search.size,
-        seconds,
-        history.failures,
-        earlier,
-        budget.stopped,
-        evaluator.notes,
-    )
-
-
-def _plans(setup: RunSetup, journal: Journal) -> list[Plan]:
-    """The budgets that the run has had, with this command's as the last."""
-    paid = sum(evaluation.number > 0 for evaluation in journal.contents.evaluations)
-    max_evals = setup.max_evals or UNLIMITED
-    plans = journal.contents.plans
-    if not (paid and plans):
-        journal.add_plan(Plan(0, max_evals, setup.first_pop_size))
-    elif max_evals > paid and max_evals != plans[-1].max_evals:
-        journal.add_plan(Plan(paid, max_evals, plans[-1].pop_size))
-    return journal.contents.plans

@@ -1,18 +1,19 @@
 """One run's settings, checked: what `minimize` and `twoarch run` have in common."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from twoarch_cli.algorithms.pymoo_targets import settled
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.functions import NO_FUNCTION, no_function
 from twoarch_cli.core.limits import Budget, PopulationSize
 from twoarch_cli.core.parameters import Count, Seconds, checked, checked_arguments
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.core.search import Variation
 from twoarch_cli.driver import defaults
 from twoarch_cli.driver.defaults import default_algorithm, default_pop_size
-from twoarch_cli.driver.initial import Designs
+from twoarch_cli.driver.initial import StartingDesigns
 from twoarch_cli.driver.loop import Algorithm
 from twoarch_cli.driver.runs import ResultKind, RunSetup
 from twoarch_cli.operators.weights import lattice_size
@@ -32,9 +33,15 @@ def prepare(
     max_generations: Any = None,
     max_seconds: Any = None,
     result: Any = None,
-    initial: Designs | None = None,
+    initial: StartingDesigns | None = None,
+    is_told: bool = False,
 ) -> RunSetup:
-    """None stands for a default. `about` is the algorithm's `_about_`; a built-in's own takes its place."""
+    """None stands for a default. `about` is the algorithm's `_about_`; a built-in's own takes its place.
+
+    A run that `is_told` its results needs no function and no budget.
+    """
+    if problem.function is no_function and not is_told:
+        raise InputError(f"{NO_FUNCTION}.")
     about = defaults.about_built_in(algorithm) or about
     if problem.constrained and not about.get("constraints", True):
         raise InputError(
@@ -44,7 +51,7 @@ def prepare(
     parameters = settled(algorithm, with_defaults("algo", algorithm, parameters))
     generations = None if max_generations is None else checked("max_generations", max_generations, Count)
     seconds = None if max_seconds is None else checked("max_seconds", max_seconds, Seconds)
-    budget = _budget(problem, max_evals, generations, seconds)
+    budget = None if is_told and max_evals is None else _budget(problem, max_evals, generations, seconds)
     if pop_size is not None:
         size = checked("pop_size", pop_size, PopulationSize)
     else:
@@ -103,6 +110,15 @@ def keywords(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     if parameters and parameters[0].kind is not parameters[0].KEYWORD_ONLY:
         parameters = parameters[parameters[0].default is parameters[0].empty :]
     return {p.name: p for p in parameters if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)}
+
+
+def left_to_us(later: Iterable[str], functions: Iterable[Callable[..., Any]]) -> list[str]:
+    """Those of our `later` settings that none of the user's functions has as a parameter.
+
+    A function may be older than a setting of the same name, so it still gets that value.
+    """
+    taken = {name for function in functions for name in keywords(function)}
+    return [name for name in later if name not in taken]
 
 
 def with_defaults(group: str, function: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:

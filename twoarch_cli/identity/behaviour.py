@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import closing, suppress
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,11 +11,11 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import EvaluationError, InputError
 from twoarch_cli.core.population import violations
 from twoarch_cli.core.problem import Problem
-from twoarch_cli.evaluation.history import by_key
-from twoarch_cli.evaluation.journal import read_journal
+from twoarch_cli.core.question import Question
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
+from twoarch_cli.store.journal import read_journal
 from twoarch_cli.workers.evaluating import Workers
 from twoarch_cli.workers.resources import Resources
 
@@ -79,16 +80,26 @@ def check_cheap(problem: Problem, rows: Floats) -> Verdict:
 
 def check_expensive(problem: Problem, store: Store, cell: Cell, resources: Resources) -> Verdict:
     """It costs one evaluation, and so can refute but never prove."""
-    journals = (read_journal(file) for file in store.journals(cell))
-    paid = [item for journal in journals for item in journal if item.status == "ok" and item.number]
+    question = Question.of(problem)
+    trials = (trial for file in store.journals(cell) for trial in read_journal(file).trials.values())
+    paid = [item for item in map(question.judge, trials) if item.status == "ok" and item.x]
     if not paid:
         return Verdict("untested")
-    ((key, stored),) = by_key(problem, paid[-1:]).items()
+    stored = paid[-1]
     with closing(Workers(problem, resources)) as workers:
-        now = workers.submit(np.frombuffer(key)).result()
-    if now.status != "ok":
+        outcome = workers.submit(np.array(stored.x), stored.trial.id).result()
+    now = question.judge(
+        replace(
+            stored.trial,
+            state=outcome.status,
+            outputs=outcome.outputs,
+            unnamed=outcome.unnamed,
+            cause=outcome.cause,
+        )
+    )
+    if now.status not in ("ok", "infeasible"):
         return Verdict("failed", now.cause)
-    a, b = (np.array([[*item.objectives.values(), *item.constraints.values()]]) for item in (now, stored))
+    a, b = (np.array([item.f + item.g]) for item in (now, stored))
     return Verdict("differs" if a.shape != b.shape or _differ(a, b).any() else "same")
 
 

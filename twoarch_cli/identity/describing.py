@@ -1,16 +1,22 @@
 """The cell under which the runs of some checked settings are stored."""
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
 from twoarch_cli.algorithms.pymoo_targets import is_pymoo, labelled
+from twoarch_cli.core.calls import name_of
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.functions import no_function
 from twoarch_cli.core.problem import Problem
-from twoarch_cli.driver.setup import RunSetup
+from twoarch_cli.core.question import Question
+from twoarch_cli.driver.setup import RunSetup, keywords
+from twoarch_cli.identity.programs import is_interpreter
 from twoarch_cli.identity.revisions import stored_parameters, stored_variation
-from twoarch_cli.store.cell import Cell, Description
+from twoarch_cli.store.cell import Cell, Description, digest
+from twoarch_cli.workers.program import Program
 
 
 def cell_of(
@@ -54,6 +60,22 @@ def storable(group: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"{group}'s parameters must be numbers, text, lists or null: {error}.") from error
 
 
+def _evaluator(problem: Problem) -> str:
+    """The same for one function or command, whether Python or a YAML file names it."""
+    function = problem.function
+    if function is no_function:
+        return ""
+    if isinstance(function, Program):
+        return digest([os.path.basename(word) for word in function.command if not is_interpreter(word)])
+    given = {name: parameter.default for name, parameter in keywords(function).items()}
+    plain = {
+        name: value for name, value in given.items() if isinstance(value, int | float | str | list | dict)
+    }
+    return digest(
+        [name_of(function).rpartition(".")[2], json.loads(json.dumps(plain, default=str, skipkeys=True))]
+    )
+
+
 def _with_problem(description: Description, problem: Problem) -> Description:
     named = replace(
         description,
@@ -63,6 +85,13 @@ def _with_problem(description: Description, problem: Problem) -> Description:
         variables=problem.variables,
         integers=problem.integers.tolist(),
     )
+    if problem.expensive:
+        question = storable("problem", Question.of(problem).record())
+        named = replace(
+            named, question=question, evaluator=_evaluator(problem), has_repair=bool(problem.repair)
+        )
+    else:
+        named = replace(named, question_keys=[], version="", in_python=False)
     if not description.own_problem:  # `make_problem` knows the rest
         return named
     space, tolerance = problem.space, problem.tolerance

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.evaluation.journal import read_journal
 from twoarch_cli.identity.outdated import lineage
 from twoarch_cli.identity.revisions import revision_of
 from twoarch_cli.store.cell import Cell
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.history import SameResults
+from twoarch_cli.store.journal import read_journal
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def _never_worked(stored: StoredCell, store: Store) -> bool:
     if stored.runs or not stored.failures:
         return False
     journals = (read_journal(store.journal(stored.cell, seed)) for seed in stored.planned)
-    return not any(item.status == "ok" and item.number for journal in journals for item in journal)
+    return not any(trial.has_answer for journal in journals for trial in journal.trials.values())
 
 
 def _differ(old: StoredCell, new: StoredCell, seed: int) -> bool:

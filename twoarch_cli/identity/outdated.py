@@ -49,7 +49,8 @@ def description_family(cell: Cell) -> str | None:
     parameters = cell.problem_params
     if not cell.description.expensive or "variables" not in parameters or "lower" in parameters:
         return None
-    return digest([cell.problem, {key: parameters[key] for key in parameters if key not in DESCRIPTION}])
+    described = {*DESCRIPTION, *cell.description.question_keys}.intersection([*DESCRIPTION, "limits"])
+    return digest([cell.problem, {key: parameters[key] for key in parameters if key not in described}])
 
 
 def _described_otherwise_since(cells: list[StoredCell]) -> set[str]:

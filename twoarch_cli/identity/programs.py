@@ -50,6 +50,10 @@ def add_command(state: CodeState, names: Sequence[str], words: Sequence[str], fo
     return [name for name in uncounted if name in state.values and name not in state.doubtful]
 
 
+def is_interpreter(word: str) -> bool:
+    return bool(_INTERPRETER.fullmatch(os.path.basename(word)))
+
+
 def _counted(words: Sequence[str], folder: Path) -> list[Path]:
     files = [
         file
@@ -69,7 +73,7 @@ def _named(words: Sequence[str], folder: Path) -> Iterator[tuple[str, Path]]:
     """Each word as a file, which need not exist, with the option before it. Python itself is left out."""
     for before, word in zip(["", *words], words, strict=False):
         option, _, name = word.rpartition("=") if word.startswith("-") else (before, "", word)
-        if _INTERPRETER.fullmatch(os.path.basename(name)):
+        if is_interpreter(name):
             continue
         candidates = [name]
         if option == "-m":  # python -m package.module

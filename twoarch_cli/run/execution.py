@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -12,12 +12,12 @@ from twoarch_cli.config.settings import Request
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.identity.edits import find_edits
+from twoarch_cli.identity.outdated import description_family
 from twoarch_cli.indicators.metrics import make_metric
-from twoarch_cli.run.expensive import changed_descriptions
 from twoarch_cli.run.fronts import Fronts
 from twoarch_cli.run.launchers.launching import Launching, check_launcher, notes_on_earlier_jobs
 from twoarch_cli.run.launchers.slurm import is_slurm
-from twoarch_cli.run.making import Ended, Maker, Say, Task, Watch, finishing, fitting_workers
+from twoarch_cli.run.making import Ended, Maker, Say, Task, Watch, finishing, fitting_workers, is_finished
 from twoarch_cli.run.plan import Job, plan_jobs
 from twoarch_cli.run.pool import LocalPool, Pool
 from twoarch_cli.run.versions import Versions
@@ -58,11 +58,11 @@ class Tally:
 class Execution:
     """Creating one checks everything that can be checked without evaluating, and writes nothing."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, is_told: bool = False) -> None:
         self.request, self.store = request, Store(request.out)
         if request.launcher:
             check_launcher(request.launcher)
-        self.jobs = plan_jobs(request.cells, request.max_seconds)
+        self.jobs = plan_jobs(request.cells, request.max_seconds, is_told)
         for name, conventions in request.report.get("metrics", {}).items():
             make_metric(name, **conventions)  # refuses a wrong value now, and not after the runs
         self.tally = Tally()
@@ -93,13 +93,13 @@ class Execution:
                 except DamagedFile as error:
                     self.notes.append(f"{error}: it will be made again.")
                     run = None
-                if run is not None and run.complete:
+                if run and is_finished(self.store, job, run, self.request.retry):
                     self.tally.count(job, run, made=False)
                 else:
                     self.missing.append((job, seed))
         if self.missing:
             self._note_other_code(stored)
-            self.notes += changed_descriptions([job.cell for job in self.jobs], stored)
+            self._note_other_variables(stored)
             self.notes += notes_on_earlier_jobs(self.request, self.missing)
 
     def run(self, advance: Callable[[], None], say: Say, watch: Watch = lambda *_: None) -> None:
@@ -109,30 +109,32 @@ class Execution:
             self._launch(ended, say)
             return
         cell_ids = [job.cell.id for job in self.jobs]
-        maker = Maker(self.store, self.request.snapshots, cell_ids, self._record, ended)
+        maker = Maker(self.store, self.request.snapshots, cell_ids, self.record, ended)
         cheap = [(job, seed) for job, seed in self.missing if not job.request.expensive]
         expensive = [(job, seed) for job, seed in self.missing if job.request.expensive]
         if cheap:
             self._make_cheap(maker, cheap, say)
         else:
-            self._record()
+            self.record()
         if expensive:
             self._make_expensive(maker, expensive, say, watch)
 
     def _make_cheap(self, maker: Maker, tasks: list[Task], say: Say) -> None:
         with self._pool(min(self.workers, len(tasks)), say) as pool:
             self._probe(pool, [job for job, _ in tasks])
-            self._record()
+            self.record()
             self.started = True
             maker.make_cheap(tasks, pool)
 
     def _make_expensive(self, maker: Maker, tasks: list[Task], say: Say, watch: Watch) -> None:
         with ExitStack() as stack:
-            workers = Resources(n_jobs=self.workers)
+            workers = Resources(
+                n_jobs=self.workers, asynchronous=self.request.asynchronous, retry=self.request.retry
+            )
             if self.request.backend == "dask":
                 pool = stack.enter_context(self._cluster(self.workers, say))
                 count = self.request.n_jobs or max(1, pool.count_workers())
-                workers = Resources(n_jobs=count, executor=stack.enter_context(pool.executor(count)))
+                workers = replace(workers, n_jobs=count, executor=stack.enter_context(pool.executor(count)))
             self.started = True
             maker.make_expensive(tasks, self._versions, workers, watch)
 
@@ -140,7 +142,7 @@ class Execution:
         with LocalPool(1, self.request.config_dir) as pool:  # a mistake shows now, and not after the queue
             self._probe(pool, [job for job, _ in self.missing if not job.request.expensive])
         with Launching(self.request, self.store, self.missing, ended, say) as launching:
-            self._record()
+            self.record()
             launching.submit([job.cell.id for job in self.jobs], self.workers)
             self.started = True
             launching.follow()
@@ -173,6 +175,22 @@ class Execution:
                 "or you have only upgraded twoarch, add --same-results to reuse what that code computed."
             )
 
+    def _note_other_variables(self, stored: list[StoredCell]) -> None:
+        for cell in (job.cell for job in self.jobs if not job.cell.initial and description_family(job.cell)):
+            family = [
+                item.cell for item in stored if description_family(item.cell) == description_family(cell)
+            ]
+            earlier = [other for other in family if other.problem_code == cell.problem_code]
+            note = (
+                f"{cell.problem} has other variables than before, so a new run begins. To use the earlier "
+                "evaluations, write them with `twoarch export FOLDER rows=all code=outdated -o old.csv`, "
+                "add a column for each new variable, and add initial=old.csv."
+            )
+            is_new = all(
+                set(other.description.variables) != set(cell.description.variables) for other in earlier
+            )
+            self.notes += [note] if earlier and is_new and note not in self.notes else []
+
     def _workers(self) -> int:
         request = self.request
         wanted = request.n_jobs or cpu_count()
@@ -201,8 +219,10 @@ class Execution:
                 if failure and not failure.died:  # a crash may depend on the point: the runs will tell
                     raise InputError(f"{failure.cause}\n{failure.traceback}".rstrip())
 
-    def _record(self) -> None:
+    def record(self) -> None:
+        """Write down what this command asks for."""
         self._versions.save()
+        self.store.link_journals([job.cell for job in self.jobs], self.request.seeds)
         for cell, front in self._fronts.by_cell:
             self.store.add_cell(cell, front)
             if front is None:

@@ -3,19 +3,20 @@
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from twoarch_cli.driver.memory import bytes_installed, bytes_needed, check_memory
-from twoarch_cli.run.expensive import ExpensiveRuns
 from twoarch_cli.run.plan import Job
 from twoarch_cli.run.pool import Pool
 from twoarch_cli.run.versions import Versions
 from twoarch_cli.run.worker import Failure, make_run
 from twoarch_cli.store.files import DamagedFile
-from twoarch_cli.store.folder import Store
-from twoarch_cli.store.runs import Run
-from twoarch_cli.workers.resources import Progress, Resources
+from twoarch_cli.store.folder import CellPlace, Store
+from twoarch_cli.store.journal import read_journal
+from twoarch_cli.store.runs import Run, versions
+from twoarch_cli.workers.resources import Progress, Resources, Retry
 
 _PROCESS_BYTES = 200 * 2**20  # Python, NumPy and numba
 
@@ -41,15 +42,34 @@ class Maker:
                     self._save(job, seed, outcome)
                 self.ended(job, seed, outcome, made)
 
-    def make_expensive(self, tasks: list[Task], versions: Versions, workers: Resources, watch: Watch) -> None:
+    def make_expensive(self, tasks: list[Task], codes: Versions, workers: Resources, watch: Watch) -> None:
         """One run after another, so that each can look up the designs of those before it."""
-        runs = ExpensiveRuns(versions, self.store, self.snapshots, workers)
         for job, seed in tasks:
-            outcome = runs.make(job, seed, watch)
+            outcome = self._expensive(
+                job, seed, codes, replace(workers, isolate=True, progress=partial(watch, job, seed))
+            )
             self._save(job, seed, outcome)
             self.ended(job, seed, outcome, True)
             if isinstance(outcome, Failure):  # the next run would most likely pay for the same fault
                 break
+
+    def _expensive(self, job: Job, seed: int, codes: Versions, resources: Resources) -> Run | Failure:
+        """It goes on in this process, and the workers get its designs."""
+        # Cheap runs are spared these imports.
+        from twoarch_cli.optimizer.optimizer import Optimizer
+        from twoarch_cli.optimizer.running import run_to_the_end
+
+        notes: list[str] = []
+        try:
+            with codes.watching(job, notes.append) as is_unedited:
+                optimizer = Optimizer.of(job.setup(), seed, CellPlace(self.store, job.cell))
+                result = run_to_the_end(
+                    optimizer, replace(resources, is_unedited=is_unedited), self.snapshots
+                )
+        except Exception as error:
+            return Failure.of(error, job)
+        result.notes.extend(notes)
+        return Run(result, versions())
 
     def _obtain(self, pool: Pool, job: Job, seed: int) -> tuple[Job, int, Run | Failure, bool]:
         """With the run, whether it was made now."""
@@ -64,10 +84,8 @@ class Maker:
             self.on_missing_cell()
         if isinstance(outcome, Failure):
             self.store.add_failure(job.cell, seed, outcome.cause, outcome.traceback)
-        elif job.request.expensive:
-            self.store.add_continued_run(job.cell, outcome, keep=self.cell_ids)
         else:
-            self.store.add_run(job.cell, outcome)
+            CellPlace(self.store, job.cell, self.cell_ids).save(outcome)
 
 
 def stored_run(store: Store, job: Job, seed: int) -> Run | None:
@@ -75,6 +93,19 @@ def stored_run(store: Store, job: Job, seed: int) -> Run | None:
     with suppress(DamagedFile):
         return store.run(job.cell, seed)
     return None
+
+
+def is_finished(store: Store, job: Job, run: Run | None, retry: Retry | None) -> bool:
+    """An expensive run is not, if its journal has another question by now, or designs to try again."""
+    if run is None or not run.complete or not job.request.expensive:
+        return run is not None and run.complete
+    contents = read_journal(store.journal(job.cell, run.result.seed))
+    # Under a `version`, a factory may put another question in the same cell.
+    is_same_question = contents.question in (None, job.cell.description.question)
+    is_open_ended = not (
+        job.cell.max_evals or job.cell.max_generations or run.result.stopped
+    )  # as `ask` leaves it
+    return is_same_question and not (contents.doubted or retry or is_open_ended)
 
 
 def fitting_workers(wanted: int, jobs: list[Job], snapshots: int) -> int:

@@ -5,9 +5,10 @@ from typing import Any
 
 from twoarch_cli.config.cells import CellRequest, naming_the_cell
 from twoarch_cli.config.codes import codes_of
+from twoarch_cli.config.problems import question_keys
 from twoarch_cli.config.settings import study_requests
 from twoarch_cli.core.problem import Problem
-from twoarch_cli.driver.initial import Designs, starting_designs
+from twoarch_cli.driver.initial import StartingDesigns, starting_designs
 from twoarch_cli.driver.setup import RunSetup, keywords, prepare
 from twoarch_cli.identity.describing import cell_of
 from twoarch_cli.store.cell import Cell, Description
@@ -20,8 +21,9 @@ class Job:
     cell: Cell
     request: CellRequest
     sources: tuple[str, str]  # the codes that the files give. A folder may know them under others
-    initial: Designs | None  # read here, since a cluster's worker cannot read their file
+    initial: StartingDesigns | None  # read here, since a cluster's worker cannot read their file
     max_seconds: float | None
+    is_told: bool  # it is for `twoarch ask`
     n_var: int
     has_front: bool
 
@@ -31,16 +33,18 @@ class Job:
         return repr((self.cell.with_codes(*self.sources).instance_name, self.request.front))
 
     def setup(self) -> RunSetup:
-        return _prepared(self.request, self.problem(), self.initial, self.max_seconds)
+        return _prepared(self.request, self.problem(), self.initial, self.max_seconds, self.is_told)
 
     def problem(self) -> Problem:
         return self.request.build_problem()
 
 
-def plan_jobs(requests: list[CellRequest], max_seconds: float | None = None) -> list[Job]:
+def plan_jobs(
+    requests: list[CellRequest], max_seconds: float | None = None, is_told: bool = False
+) -> list[Job]:
     """One job for each distinct cell."""
     jobs: dict[str, Job] = {}
-    designs: dict[object, Designs] = {}
+    designs: dict[object, StartingDesigns] = {}
     for request in requests:
         named = {"algo": request.algo.name, "problem": request.problem.name, "m": request.m}
         with naming_the_cell(named, len(requests) > 1):
@@ -48,7 +52,7 @@ def plan_jobs(requests: list[CellRequest], max_seconds: float | None = None) -> 
             source = problem, request.initial
             if request.initial and source not in designs:
                 designs[source] = starting_designs(problem, request.initial)
-            job = _job(request, problem, designs.get(source), max_seconds)
+            job = _job(request, problem, designs.get(source), max_seconds, is_told)
         jobs.setdefault(job.cell.id, job)
     return list(jobs.values())
 
@@ -58,8 +62,15 @@ def study_cells(name: str) -> list[Cell]:
     return [job.cell for job in plan_jobs(study_requests(name))]
 
 
-def _job(request: CellRequest, problem: Problem, initial: Designs | None, max_seconds: float | None) -> Job:
-    setup = _prepared(request, problem, initial, max_seconds)
+def _job(
+    request: CellRequest,
+    problem: Problem,
+    initial: StartingDesigns | None,
+    max_seconds: float | None,
+    is_told: bool,
+) -> Job:
+    setup = _prepared(request, problem, initial, max_seconds, is_told)
+    asked = request.problem
     algo_code, problem_code = codes_of(request)
     description = Description(
         algo_label=request.algo.label,
@@ -67,6 +78,10 @@ def _job(request: CellRequest, problem: Problem, initial: Designs | None, max_se
         own_algo=request.algo.own,
         own_problem=request.problem.own,
         algo_defaults=_algo_defaults(request, setup) if request.algo.own else {},
+        question_keys=question_keys(asked.target, asked.arguments, asked.defaults)
+        if request.expensive
+        else [],
+        version=request.version or "",
     )
     cell = cell_of(
         setup,
@@ -85,13 +100,18 @@ def _job(request: CellRequest, problem: Problem, initial: Designs | None, max_se
         sources=(algo_code, problem_code),
         initial=initial,
         max_seconds=max_seconds,
+        is_told=is_told,
         n_var=problem.n_var,
         has_front=request.front is not None or problem.front is not None,
     )
 
 
 def _prepared(
-    request: CellRequest, problem: Problem, initial: Designs | None, max_seconds: float | None
+    request: CellRequest,
+    problem: Problem,
+    initial: StartingDesigns | None,
+    max_seconds: float | None,
+    is_told: bool,
 ) -> RunSetup:
     return prepare(
         problem,
@@ -105,6 +125,7 @@ def _prepared(
         max_seconds=max_seconds,
         result=request.result,
         initial=initial,
+        is_told=is_told,
     )
 
 

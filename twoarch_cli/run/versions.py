@@ -145,4 +145,9 @@ def _key(group: str, job: Job) -> tuple[str, ...] | None:
     if group == "algo":
         return group, name, code
     # A parameter may name a file of a command, which its code need not cover.
-    return group, name, code, repr([job.request.expensive, problem.target or problem.arguments["command"]])
+    return (
+        group,
+        name,
+        code,
+        repr([job.request.expensive, problem.target or problem.arguments.get("command")]),
+    )

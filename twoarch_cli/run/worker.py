@@ -15,7 +15,6 @@ from twoarch_cli.core.problem import Problem
 from twoarch_cli.identity.behaviour import Verdict, check_cheap
 from twoarch_cli.run.plan import Job
 from twoarch_cli.store.runs import Run, versions
-from twoarch_cli.workers.resources import Resources
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def make_run(job: Job, seed: int, snapshots: int, reached: int = 0) -> Run | Fai
     try:
         _check_code(job)
         loaded = set(sys.modules)
-        result = job.setup().run(seed, snapshots, Resources(reached=reached))
+        result = job.setup().run(seed, snapshots, reached)
         if any(map(is_users, sys.modules.keys() - loaded)):  # an import in a function may have met an edit
             forget_codes()
             _check_code(job)

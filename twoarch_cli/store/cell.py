@@ -8,8 +8,13 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cache, cached_property
 from typing import Any
 
+import numpy as np
+
 from twoarch_cli.core import catalog
-from twoarch_cli.core.limits import MAX_OBJECTIVES
+from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.limits import MAX_MAGNITUDE, MAX_OBJECTIVES
+from twoarch_cli.core.question import Question
+from twoarch_cli.core.variables import Space
 from twoarch_cli.store.files import filled
 
 _NO_SETTINGS = ("algo_code", "problem_code", "description")
@@ -39,6 +44,13 @@ class Description:
     lower: list[float] = field(default_factory=list)
     upper: list[float] = field(default_factory=list)
     choices: dict[str, list[Any]] = field(default_factory=dict)  # X holds a position in this list, from 0
+    # The rest is stated for expensive problems only.
+    question: dict[str, Any] = field(default_factory=dict)
+    question_keys: list[str] = field(default_factory=list)  # the parameters that no function or command gets
+    version: str = ""  # as the user states it
+    evaluator: str = ""  # a digest of the function's name and keywords, or of the command; empty for a lab
+    in_python: bool = False  # it was given to `minimize` or an `Optimizer`, and has no YAML file
+    has_repair: bool = False
 
     def stated(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value}
@@ -77,7 +89,27 @@ class Cell:
         for key in ("objectives", "maximize"):
             if len(getattr(description, key)) not in (0, cell.m):
                 raise ValueError(f"'{key}' has the wrong length")
+        if description.expensive and len(cell.question.objectives) != cell.m:
+            raise ValueError("'question' has the wrong number of objectives")
         return cell
+
+    @cached_property
+    def question(self) -> Question:
+        """Of an expensive problem. Release 0ec25f8 recorded none, so there it is put together."""
+        stated = self.description
+        try:
+            if stated.question:
+                return Question.from_record(stated.question)
+            return Question(
+                space=_space(stated),
+                objectives=stated.objectives,
+                maximize=stated.maximize,
+                constraints=stated.constraints or None,
+                equalities=list(stated.equalities) or None,
+                tolerance=list(stated.equalities.values()) or None,
+            )
+        except InputError as error:  # a reader skips a damaged file, but stops at bad input
+            raise ValueError(str(error)) from None
 
     def record(self) -> dict[str, Any]:
         """What cell.json holds."""
@@ -137,6 +169,14 @@ class Cell:
     def journal_name(self) -> str:
         """The same for cells that differ only in their budget."""
         return f"{_word(self.algo)}-{replace(self, max_evals=None, max_generations=None).id}"
+
+
+def _space(stated: Description) -> Space:
+    count = len(stated.variables)
+    lower, upper = stated.lower or [-MAX_MAGNITUDE] * count, stated.upper or [MAX_MAGNITUDE] * count
+    choices = {stated.variables.index(name): values for name, values in stated.choices.items()}
+    kinds = np.array(stated.integers), np.array(stated.logarithmic or [False] * count)
+    return Space(stated.variables, np.array(lower), np.array(upper), *kinds, choices)
 
 
 def digest(value: Any) -> str:

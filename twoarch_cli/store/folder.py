@@ -4,12 +4,15 @@ cells/<algo>-<problem>-m<m>-<id>/cell.json      the format's version and the res
                                  seed-<n>.npz   one run
                                  front.npy      a user's reference front, if the problem has one
 codes/, commands/, failures/, removals/, same_results/   one record in each file: see history.py
-journals/<problem>-<id>/<algo>-<id>-seed-<n>.jsonl   every evaluation of a run on an expensive problem
+journals/<problem>-<id>/<algo>-<id>-seed-<n>.jsonl   every trial of a run on an expensive problem
+                                   ...-seed-<n>.link    in its place: the run goes on in another journal
+files/<algo>-<id>-seed-<n>/<trial>/             what `keep` has saved
 scores/                                         kept by `report`; safe to delete
 """
 
 import io
 import json
+import math
 import os
 import re
 import shutil
@@ -20,6 +23,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +32,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.arrayfile import read_bytes, read_npy
 from twoarch_cli.store.cell import Cell
+from twoarch_cli.store.continuing import differences, is_same_problem, is_same_run, nearest
 from twoarch_cli.store.files import (
     FORMAT,
     DamagedFile,
@@ -51,6 +56,7 @@ from twoarch_cli.store.history import (
 from twoarch_cli.store.runs import Run, encode_run, objectives, read_run
 
 _RUN_FILE = re.compile(r"seed-(0|[1-9][0-9]{0,17})\.npz")
+_JOURNAL_FILE = re.compile(r"[a-z0-9_-]+/[a-z0-9_-]+\.jsonl")
 _LONGEST_INNER_PATH = 170  # from the folder to a file in it; names of algorithms and problems are cut at 40
 
 
@@ -128,35 +134,96 @@ class Store:
         return None
 
     def journal(self, cell: Cell, seed: int) -> Path:
-        """The file for a run's evaluations, which need not exist. Runs that differ in budget share it."""
-        files = [self._journal_file(variant, seed) for variant in self.equal_codes.variants(cell)]
+        """The file for a run's trials, which need not exist. Runs that differ in budget share it."""
+        files = [
+            self._linked(self._journal_file(variant, seed)) for variant in self.equal_codes.variants(cell)
+        ]
         existing = [file for file in files if file.is_file()]
-        return max(existing, key=lambda file: file.stat().st_size, default=self._journal_file(cell, seed))
+        own = self._linked(self._journal_file(cell, seed))
+        return max(existing, key=lambda file: file.stat().st_size, default=own)
 
     def journals(self, cell: Cell) -> list[Path]:
-        """Those of all runs on the same problem, with the same parameters and equal code."""
-        folders = {self._journal_file(variant, 0).parent for variant in self.equal_codes.variants(cell)}
+        """Those of all runs on the same problem, whatever their question."""
+        cell = self.equal_codes.newest(cell)
+        alike = [cell, *(stored.cell for stored in self._read([]) if is_same_problem(cell, stored.cell))]
+        variants = [variant for other in alike for variant in self.equal_codes.variants(other)]
+        folders = {self._journal_file(variant, 0).parent for variant in variants}
         return [file for folder in sorted(folders) for file in listing(folder) if file.suffix == ".jsonl"]
 
-    def other_journals(self, cell: Cell, seed: int) -> list[Path]:
-        own = self.journal(cell, seed)
-        return [file for file in self.journals(cell) if file != own]
+    def kept_files(self, cell: Cell, seed: int) -> Path:
+        """The folder in which `keep` saves the files of a run's trials, each under its number."""
+        return self.path / "files" / self.journal(cell, seed).stem
+
+    def cells_of(self, journal: Path, seed: int) -> list[StoredCell]:
+        """Those whose run with this seed is written in that journal. The latest comes last."""
+        cells = [stored for stored in self.cells()[0] if stored.cell.description.expensive]
+        with_seed = [stored for stored in cells if seed in {*stored.runs, *stored.planned}]
+        found = [stored for stored in with_seed if self.journal(stored.cell, seed) == journal]
+        return sorted(found, key=lambda stored: stored.time)
+
+    def link_journals(self, cells: Iterable[Cell], seeds: Iterable[int]) -> None:
+        """Let each run of a command go on in the journal of an earlier question, if it clearly has one.
+
+        No two questions of one command share a journal, so the values of a sweep stay independent.
+        """
+        asked = {
+            cell.journal_name: self.equal_codes.newest(cell) for cell in cells if cell.description.expensive
+        }
+        stored = sorted(self.cells()[0], key=lambda item: item.time) if asked else []
+        relatives = {
+            name: [item for item in stored if is_same_run(cell, item.cell)] for name, cell in asked.items()
+        }
+        for seed in seeds:
+            latest = {  # for each run, the cell that last used each journal that it could go on in
+                name: {
+                    self.journal(item.cell, seed): item
+                    for item in items
+                    if seed in {*item.runs, *item.planned}
+                }
+                for name, items in relatives.items()
+            }
+            self._link(asked, latest, seed)
+
+    def _link(self, asked: dict[str, Cell], latest: dict[str, dict[Path, StoredCell]], seed: int) -> None:
+        def distance(name: str, journal: Path) -> tuple[float, float]:
+            last = latest[name].get(journal)
+            return (differences(asked[name], last.cell), -last.time) if last else (math.inf, 0)
+
+        own = {name: self.journal(cell, seed) for name, cell in asked.items()}
+        taken = {journal for journal in own.values() if journal.is_file()}
+        free = {name: [file for file in latest[name].keys() - taken if file.is_file()] for name in asked}
+        wanted = {
+            name: journal if journal in taken else nearest(free[name], partial(distance, name))
+            for name, journal in own.items()
+        }
+        for name, journal in wanted.items():
+            rivals = [other for other in wanted if wanted[other] == journal]
+            if journal and nearest(rivals, partial(distance, journal=journal)) == name:
+                target = journal
+            elif journal == own[name]:  # another value of the sweep has gone on in it
+                target = journal.with_name(f"{name}-seed-{seed}-{uuid.uuid4().hex[:6]}.jsonl")
+            else:
+                continue
+            if target != own[name]:
+                link = {"format": FORMAT, "journal": [target.parent.name, target.name]}
+                for variant in self.equal_codes.variants(asked[name]):
+                    self._write(
+                        self._journal_file(variant, seed).with_suffix(".link"), json.dumps(link).encode()
+                    )
 
     def add_continued_run(self, cell: Cell, run: Run, keep: Collection[str] = ()) -> None:
-        """Add a run of an expensive problem, in place of the shorter ones of which it is the continuation.
+        """Add a run of an expensive problem, in place of those of which it is the continuation.
 
         Their evaluations stay in the journal. `keep` are the ids of cells that are wanted beside this one.
         """
-        seed, name = run.result.seed, self.equal_codes.newest(cell).journal_name
-        for stored in self.cells()[0]:
-            ids = {part.id for part in stored.parts.values()}
-            if stored.cell.journal_name != name or ids & {cell.id, *keep}:
+        seed = run.result.seed
+        for stored in self.cells_of(self.journal(cell, seed), seed):
+            if {part.id for part in stored.parts.values()} & {cell.id, *keep}:
                 continue
             with suppress(DamagedFile):
                 if seed in stored.runs and stored.load(seed).result.evals > run.result.evals:
                     continue
-            if seed in stored.runs or seed in stored.planned:
-                self.remove(stored, [seed])
+            self.remove(stored, [seed])
         self.add_run(cell, run)  # last, so that after a kill the next command does all of this again
 
     def has_cell(self, cell: Cell) -> bool:
@@ -279,6 +346,20 @@ class Store:
     def _journal_file(self, cell: Cell, seed: int) -> Path:
         return self.path / "journals" / cell.instance_name / f"{cell.journal_name}-seed-{seed}.jsonl"
 
+    def _linked(self, journal: Path) -> Path:
+        """The journal in which the run goes on, if it began under another question."""
+        link = journal.with_suffix(".link")
+        if not os.path.exists(link):
+            return journal
+        try:
+            with reading(link, "a link to a journal"):
+                folder, name = in_known_format(read_json(link), link)["journal"]
+                if not _JOURNAL_FILE.fullmatch(f"{folder}/{name}"):
+                    raise ValueError("it leads out of the folder")
+        except DamagedFile as error:
+            raise InputError(f"{error}: delete it, and repeat `twoarch run`.") from None
+        return self.path / "journals" / folder / name
+
     def _failure_file(self, cell: Cell, seed: int) -> Path:
         return self.path / FailedRun.FOLDER / f"{cell.folder_name}-seed-{seed}.json"
 
@@ -297,6 +378,20 @@ class Store:
                 f"cannot write to {self.path}: {disk.explained(error)} Stored runs are intact. "
                 "You can also choose another folder with out=FOLDER."
             ) from error
+
+
+class CellPlace(NamedTuple):
+    """Where the runs of a cell are stored."""
+
+    store: Store
+    cell: Cell
+    beside: Collection[str] = ()  # the ids of all cells that the same command wants
+
+    def save(self, run: Run) -> None:
+        if self.cell.description.expensive:
+            self.store.add_continued_run(self.cell, run, self.beside)
+        else:
+            self.store.add_run(self.cell, run)
 
 
 def _with_history(stored: StoredCell, events: list[Command | Removal | FailedRun]) -> StoredCell:

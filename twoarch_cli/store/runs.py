@@ -28,8 +28,8 @@ class Run:
 
     @property
     def complete(self) -> bool:
-        """False if max_seconds ended it before its budget did."""
-        return self.result.stopped != "time"
+        """False if max_seconds ended it before its budget did, or if it waits for results to be told."""
+        return self.result.stopped not in ("time", "pending")
 
 
 @dataclass(frozen=True, kw_only=True)

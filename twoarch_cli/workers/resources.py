@@ -1,10 +1,11 @@
-"""What a run is lent by whoever starts it, and what it reports back. None of it changes the result."""
+"""What an expensive run is lent by whoever starts it, and what it reports back. None of it is stored."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
+
+Retry = Literal["failed", "incomplete"]
 
 
 class Executor(Protocol):
@@ -25,13 +26,12 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Resources:
-    journal: Path | None = None
-    other_journals: Sequence[Path] = ()  # of other runs on the same problem, whose designs are looked up
     n_jobs: int = 1  # how many designs are evaluated at once
+    asynchronous: bool = False  # whether a free worker gets its next design at once
+    retry: Retry | None = None  # the status of trials that are evaluated again
     executor: Executor | None = None  # where, if not on this machine
     isolate: bool = False  # whether a Python function gets a process of its own even for one worker
     progress: Callable[[Progress], None] | None = None  # an exception from it ends the run
     # Asked as each evaluation ends, with the `perf_counter` of its start, and with None in between. It raises
     # if the problem was edited, and gives False while it cannot tell yet. Until then nothing is written.
     is_unedited: Callable[[float | None], bool] = lambda started: True
-    reached: int = 0  # evaluations of a cheap run that max_seconds ended before: repeated off the clock

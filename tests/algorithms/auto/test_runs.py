@@ -160,9 +160,6 @@ class Interrupted(BaseException):
 
 @pytest.mark.parametrize("interrupt_at", [3, 29, 75, 215])  # first designs, model, breeding, sweep
 def test_a_run_resumes_from_its_journal(interrupt_at, tmp_path):
-    from twoarch_cli.algorithms.auto.loop import auto
-    from twoarch_cli.driver.setup import prepare
-    from twoarch_cli.workers.resources import Resources
 
     paid, stop = [], [interrupt_at]
 
@@ -182,17 +179,16 @@ def test_a_run_resumes_from_its_journal(interrupt_at, tmp_path):
         "kind": {"choices": ["a", "b", "c"]},
     }
     problem = Problem(
-        simulate, variables=variables, objectives=["f", "g"], constraints=["limit"], expensive=True
+        simulate, variables=variables, objectives=["f", "g"], constraints=["limit"], expensive=True, version=1
     )
 
-    def run(budget, journal):
-        setup = prepare(problem, auto, {"batch": 8, "model_evals": 50}, None, budget, {}, {})
-        return setup.run(1, 0, Resources(journal=journal))
+    def run(budget, out):
+        return minimize(problem, "auto", model_evals=50, max_evals=budget, out=out)
 
     with pytest.raises(Interrupted):
-        run(230, tmp_path / "journal.jsonl")
+        run(230, tmp_path)
     stop.clear()
-    resumed = run(300, tmp_path / "journal.jsonl")  # and with a larger budget
+    resumed = run(300, tmp_path)  # and with a larger budget
     in_two_sittings = paid.copy()
     paid.clear()
     np.testing.assert_array_equal(run(300, None).F, resumed.F)

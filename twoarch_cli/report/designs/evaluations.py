@@ -5,15 +5,16 @@ from typing import Any
 from twoarch_cli.analysis.instances import Row
 from twoarch_cli.analysis.source import Source
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.question import Judged, Question
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.evaluation.journal import Evaluation, read_contents
 from twoarch_cli.report.designs.quantities import Warn, free_name, plain
 from twoarch_cli.report.table import Record
 from twoarch_cli.store.folder import Store
+from twoarch_cli.store.journal import read_journal
 from twoarch_cli.store.runs import Run
 
 
-def evaluations_of(source: Source, seed: int, run: Run | None, warn: Warn) -> list[Evaluation]:
+def evaluations_of(source: Source, seed: int, run: Run | None, warn: Warn) -> list[Judged]:
     """Those of the stored `run`. Without a complete one, all that were made within the budget."""
     if not source.cell.description.expensive:
         return []
@@ -22,14 +23,18 @@ def evaluations_of(source: Source, seed: int, run: Run | None, warn: Warn) -> li
     if not files:
         return []
     file = max(files, key=lambda file: file.stat().st_size)
-    contents = read_contents(file)
+    contents = read_journal(file)
     if contents.damaged_lines:
         lines = listed([str(line) for line in contents.damaged_lines])
         warn([f"{counted(len(contents.damaged_lines), 'damaged line')} of {file}: {lines}"])
     # One journal serves all budgets of a run.
-    last = run.result.evals if run and run.complete else source.cell.max_evals
-    made = [item for item in contents.evaluations if last is None or item.number <= last]
-    return sorted(made, key=lambda item: item.number)
+    cell = source.cell
+    last = (
+        run.result.evals
+        if run and (cell.max_evals or cell.max_generations) and run.complete
+        else cell.max_evals
+    )
+    return [cell.question.judge(trial) for trial in contents.in_order(last) if trial.state != "pending"]
 
 
 def evaluation_records(row: Row, source: Source, warn: Warn) -> list[Record]:
@@ -50,23 +55,24 @@ def evaluation_records(row: Row, source: Source, warn: Warn) -> list[Record]:
         made += [(seed, evaluation) for evaluation in evaluations_of(source, seed, run, warn)]
     if not made:
         raise InputError(f"no evaluation on {row.title} is in the folder `journals`: repeat `twoarch run`.")
-    stated = source.cell.description
-    names = [*stated.variables, *stated.objectives, *stated.constraints, *stated.equalities]
-    names += [name for _, item in made for name in (*item.variables, *item.objectives, *item.constraints)]
+    question = source.cell.question
+    names = [*question.space.names, *question.needed]
+    names += [name for _, item in made for name in question.outputs(item.trial)]
     empty = dict.fromkeys(names)
-    return [_record(seed, evaluation, empty) for seed, evaluation in made]
+    return [_record(seed, question, item, empty) for seed, item in made]
 
 
-def _record(seed: int, evaluation: Evaluation, empty: dict[str, Any]) -> Record:
-    before = {"seed": seed, "evaluation": evaluation.number}
-    values = empty | evaluation.variables | evaluation.objectives | evaluation.constraints
+def _record(seed: int, question: Question, item: Judged, empty: dict[str, Any]) -> Record:
+    trial = item.trial
+    before = {"seed": seed, "evaluation": trial.id}
+    values = empty | question.outputs(trial) | question.design(trial)
     after = {
-        "status": evaluation.status,
-        "feasible": evaluation.feasible,
-        "seconds": evaluation.seconds,
-        "source": evaluation.source,
-        "cause": evaluation.cause,
-        "stderr": evaluation.stderr,
+        "status": item.status,
+        "feasible": item.feasible,
+        "seconds": trial.seconds,
+        "source": trial.source,
+        "cause": item.cause,
+        "stderr": trial.stderr,
     }
     return {
         **{free_name(name, values): value for name, value in before.items()},

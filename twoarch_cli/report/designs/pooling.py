@@ -16,7 +16,6 @@ from twoarch_cli.analysis.source import Source
 from twoarch_cli.core.arrays import Floats, Indices, Mask, signs
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.evaluation.journal import Evaluation
 from twoarch_cli.report.designs.evaluations import evaluations_of
 from twoarch_cli.report.designs.quantities import (
     Quantity,
@@ -166,30 +165,15 @@ def _found_by(row: Row, column: Column, warn: Warn, with_dominated: bool) -> Ite
         is_finished = run is not None and run.complete
         made = evaluations_of(source, seed, run, warn) if with_dominated or not is_finished else []
         if made:
-            variables = variables_of(row, source, len(made[0].variables))
-            X, F = _tables([item for item in made if item.feasible], variables, objectives_of(row))
+            question, feasible = source.cell.question, [item for item in made if item.feasible]
+            variables = variables_of(row, source, len(question.space.names))
+            X = np.array([item.x for item in feasible], float).reshape(-1, len(variables))
+            F = np.array([item.f for item in feasible], float).reshape(-1, len(question.objectives))
             yield _Found(column, seed, variables, X, F, is_finished)
         if run and (is_finished or not made):  # beside a journal too, which may have lost lines
             X, F = run.result.X, run.result.F
             X = X if len(X) == len(F) else np.empty((len(F), 0))
             yield _Found(column, seed, variables_of(row, source, X.shape[1]), X, F, is_finished)
-
-
-def _tables(
-    made: list[Evaluation], variables: list[Quantity], objectives: list[Quantity]
-) -> tuple[Floats, Floats]:
-    def table(rows: list[dict[str, Any]], quantities: list[Quantity]) -> Floats:
-        stored = np.empty((len(rows), len(quantities)))
-        for i, values in enumerate(rows):
-            # By position if the names differ, since a function of arrays may be given new ones.
-            is_named = all(quantity.name in values for quantity in quantities)
-            ordered = [values[quantity.name] for quantity in quantities] if is_named else values.values()
-            stored[i] = [quantity.stored(value) for quantity, value in zip(quantities, ordered, strict=True)]
-        return stored
-
-    return table([item.variables for item in made], variables), table(
-        [item.objectives for item in made], objectives
-    )
 
 
 def _common_variables(found: list[_Found]) -> list[Quantity]:

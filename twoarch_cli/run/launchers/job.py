@@ -15,7 +15,7 @@ from twoarch_cli.config.targets import use_folder
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.lent_streams import lent_streams
 from twoarch_cli.run.launchers.shares import Share, Work, run_name
-from twoarch_cli.run.making import Maker, fitting_workers, stored_run
+from twoarch_cli.run.making import Maker, fitting_workers, is_finished, stored_run
 from twoarch_cli.run.plan import Job
 from twoarch_cli.run.pool import LocalPool
 from twoarch_cli.run.versions import Versions
@@ -58,11 +58,12 @@ def _make(work: Work, share: Share) -> None:
         versions = _unchanged_versions(store, work.config_dir, jobs)
         missing = []
         for job, seed in work.tasks:  # SLURM may have started this job before
-            if (run := stored_run(store, job, seed)) and run.complete:
+            if (run := stored_run(store, job, seed)) and is_finished(store, job, run, work.retry):
                 _report(share, job, seed, run, False)
             else:
                 missing.append((job, seed))
-        maker.make_expensive(missing, versions, Resources(n_jobs=work.cores), lambda *_: None)
+        workers_at_hand = Resources(n_jobs=work.cores, asynchronous=work.asynchronous, retry=work.retry)
+        maker.make_expensive(missing, versions, workers_at_hand, lambda *_: None)
 
 
 def _unchanged_versions(store: Store, config_dir: Path | None, jobs: list[Job]) -> Versions:

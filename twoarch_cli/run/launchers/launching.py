@@ -23,7 +23,7 @@ from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.run.launchers import slurm
 from twoarch_cli.run.launchers.local import end_launcher
 from twoarch_cli.run.launchers.shares import LAUNCHES, Share, Work, dealt, run_name, usual_job_count
-from twoarch_cli.run.making import Ended, Say, Task, stored_run
+from twoarch_cli.run.making import Ended, Say, Task, is_finished, stored_run
 from twoarch_cli.run.worker import Failure
 from twoarch_cli.store.files import listing
 from twoarch_cli.store.folder import Store
@@ -111,6 +111,8 @@ class Launching:
                 cell_ids=cell_ids,
                 snapshots=request.snapshots,
                 cores=cores,
+                asynchronous=request.asynchronous,
+                retry=request.retry,
                 out=request.out,
                 config_dir=request.config_dir,
                 working_folder=Path.cwd(),
@@ -190,7 +192,8 @@ class Launching:
 
     def _count_stored(self, names: Iterable[str], made: bool) -> None:
         for name in names:
-            if (run := stored_run(self._store, *self._missing[name])) and run.complete:
+            run = stored_run(self._store, *self._missing[name])
+            if run and is_finished(self._store, self._missing[name][0], run, self._request.retry):
                 self._ended(*self._missing.pop(name), run, made)
 
     def _job_count(self, cores: int, workers: int) -> int:

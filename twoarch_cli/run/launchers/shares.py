@@ -19,6 +19,7 @@ from typing import Any
 
 from twoarch_cli.run.making import Task
 from twoarch_cli.run.plan import Job
+from twoarch_cli.workers.resources import Retry
 
 LAUNCHES = ".launches"
 RUNS_PER_CORE = 20  # a job takes seconds to start, and some runs take less than one
@@ -34,6 +35,8 @@ class Work:
     cell_ids: list[str]  # of the whole command
     snapshots: int
     cores: int
+    asynchronous: bool
+    retry: Retry | None
     out: Path
     config_dir: Path | None
     working_folder: Path  # the command's, from which the user's paths start

@@ -1,7 +1,8 @@
-"""Store the run of `minimize(out=...)` as `twoarch run` would, so that every command can open the folder."""
+"""Store a run from Python as `twoarch run` would, so that every command can open the folder."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 from twoarch_cli.core import catalog
 from twoarch_cli.core.calls import name_of
+from twoarch_cli.core.functions import limits_record, no_function
 from twoarch_cli.core.problem import Front, Problem
 from twoarch_cli.core.result import Result
 from twoarch_cli.driver.setup import RunSetup
@@ -23,7 +25,7 @@ from twoarch_cli.identity.versions import Version
 from twoarch_cli.identity.watch import watching
 from twoarch_cli.store.cell import Cell, Description
 from twoarch_cli.store.files import DamagedFile
-from twoarch_cli.store.folder import Store
+from twoarch_cli.store.folder import CellPlace, Store
 from twoarch_cli.store.history import Command
 from twoarch_cli.store.runs import Run, versions
 from twoarch_cli.workers.evaluating import runs_apart
@@ -33,7 +35,7 @@ _OPTION = "same_results=True"
 
 
 class StoredRun:
-    """Creating it finds out which of the folder's results still hold, and tells that through `say`.
+    """Creating it finds out which of the folder's results still hold, says so, and records the call.
 
     `algo` is the algorithm's name, if it was given by one.
     """
@@ -42,6 +44,7 @@ class StoredRun:
         self,
         folder: Path,
         setup: RunSetup,
+        seed: int,
         algo: str | None,
         resources: Resources,
         same_results: bool,
@@ -59,38 +62,38 @@ class StoredRun:
             self._declare_same_results()
         else:
             self._say_what_is_new()
+        self._seed, self.place = seed, CellPlace(self._store, self._cell)
+        self._record()
 
-    def result(self, seed: int, snapshots: int) -> Result:
+    def cheap_result(self, snapshots: int) -> Result:
         """Make, continue or load the run."""
+        earlier = _stored(self._store, self._cell, self._seed)
+        if earlier and earlier.complete and (earlier.result.snapshots or not snapshots):
+            return earlier.result
+        try:
+            result = self._setup.run(self._seed, snapshots, reached=earlier.result.evals if earlier else 0)
+        finally:
+            self._look_again()
+        self.place.save(Run(result, versions()))
+        return result
+
+    @contextmanager
+    def watching(self) -> Iterator[Callable[[float | None], bool]]:
+        """Gives `Resources.is_unedited` for a run of an expensive problem."""
+        try:
+            with watching(self._versions.get("problem"), self._say, self._look_again) as is_unedited:
+                yield is_unedited
+        finally:
+            self._look_again()
+
+    def _record(self) -> None:
         store, cell, problem = self._store, self._cell, self._setup.problem
         own_front = not (problem.built_in or problem.front is None or isinstance(problem.front, Front))
         for version in self._versions.values():
             version.save()
+        store.link_journals([cell], [self._seed])
         store.add_cell(cell, problem.reference_front() if own_front else None)
-        store.add_command(Command(cells=[cell.folder_name], seeds=[seed]))
-        try:
-            return self._expensive(seed, snapshots) if problem.expensive else self._cheap(seed, snapshots)
-        finally:
-            self._look_again()
-
-    def _cheap(self, seed: int, snapshots: int) -> Result:
-        earlier = _stored(self._store, self._cell, seed)
-        if earlier and earlier.complete and (earlier.result.snapshots or not snapshots):
-            return earlier.result
-        reached = earlier.result.evals if earlier else 0
-        result = self._setup.run(seed, snapshots, replace(self._resources, reached=reached))
-        self._store.add_run(self._cell, Run(result, versions()))
-        return result
-
-    def _expensive(self, seed: int, snapshots: int) -> Result:
-        """A finished run is simply replayed, which costs no evaluation."""
-        store, cell = self._store, self._cell
-        journals = store.journal(cell, seed), store.other_journals(cell, seed)
-        resources = replace(self._resources, journal=journals[0], other_journals=journals[1])
-        with watching(self._versions.get("problem"), self._say, self._look_again) as is_unedited:
-            result = self._setup.run(seed, snapshots, replace(resources, is_unedited=is_unedited))
-        store.add_continued_run(cell, Run(result, versions()))
-        return result
+        store.add_command(Command(cells=[cell.folder_name], seeds=[self._seed]))
 
     def _identify(self, group: str, same_results: bool) -> None:
         problem, name = self._setup.problem, getattr(self._cell, group)
@@ -178,11 +181,12 @@ def _cell(setup: RunSetup, algo: str | None) -> Cell:
     algo_label = catalog.entry("algo", algo)["_about_"]["label"] if built_in_algo else algo
     if problem.built_in:
         name, parameters = problem.built_in.name, problem.built_in.parameters
+        parameters = parameters | {"expensive": True} if problem.expensive else parameters
         entry = catalog.entry("problem", name)
         target, label = entry["_target_"], entry["_about_"]["label"]
         code = built_in_code(target) or ""
     else:
-        name = label = _short_name(problem.function, "problem")
+        name = label = "lab" if problem.function is no_function else _short_name(problem.function, "problem")
         target, parameters, code = "", _identity(problem), ""
     return cell_of(
         setup,
@@ -198,6 +202,9 @@ def _cell(setup: RunSetup, algo: str | None) -> Cell:
             problem_label=label,
             own_algo=built_in_algo is None,
             own_problem=problem.built_in is None,
+            question_keys=[] if problem.built_in else [*parameters, "limits", "m"],
+            version=problem.version or "",
+            in_python=True,
         ),
     )
 
@@ -217,4 +224,4 @@ def _identity(problem: Problem) -> dict[str, Any]:
         "equalities": problem.equality_names,
         "tolerance": problem.tolerance,
         "expensive": problem.expensive,
-    }
+    } | ({"limits": limits_record(problem.functions.limits)} if problem.functions.limits else {})

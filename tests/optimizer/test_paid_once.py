@@ -6,8 +6,8 @@ from concurrent.futures import Executor, Future
 import pytest
 
 from twoarch_cli import Problem, minimize
-from twoarch_cli.algorithms.nsga2 import nsga2
-from twoarch_cli.driver.setup import prepare
+from twoarch_cli.optimizer.optimizer import Optimizer
+from twoarch_cli.optimizer.running import run_to_the_end
 from twoarch_cli.workers.resources import Resources
 
 
@@ -58,11 +58,12 @@ def test_results_that_had_finished_are_saved_when_other_workers_are_lost(problem
                 future.set_result(function(*arguments))
             return future
 
-    setup, journal = prepare(problem_with(), nsga2, {}, 30, 30, {}, {}), tmp_path / "journal"
+    settings = {"pop_size": 30, "max_evals": 30, "out": tmp_path / "out"}
+    optimizer = Optimizer(problem_with(), "nsga2", **settings)
     with pytest.raises(ConnectionError):
-        setup.run(1, 0, Resources(journal=journal, n_jobs=30, executor=LosesEveryOther()))
+        run_to_the_end(optimizer, Resources(n_jobs=30, executor=LosesEveryOther()), 0)
     assert len(paid()) == 15
-    assert setup.run(1, 0, Resources(journal=journal)).evals == len(paid()) == 30
+    assert minimize(problem_with(), "nsga2", **settings).evals == len(paid()) == 30
 
 
 def test_the_timeout_of_another_run_counts_only_until_the_limit_is_raised(problem_with, paid, tmp_path):

@@ -1,0 +1,123 @@
+"""Bring a journal up to date with the command that opens it, and say what has changed for the run."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+from twoarch_cli.core.budget import UNLIMITED
+from twoarch_cli.core.question import Judged, Question
+from twoarch_cli.core.trial import Trial
+from twoarch_cli.core.wording import counted, listed
+from twoarch_cli.driver.initial import StartingDesigns
+from twoarch_cli.driver.runs import RunSetup
+from twoarch_cli.identity.revisions import revision_of
+from twoarch_cli.optimizer.telling import with_outcome
+from twoarch_cli.optimizer.trials import Trials
+from twoarch_cli.store.folder import CellPlace
+from twoarch_cli.store.journal import FORMAT, Journal, Plan, told
+from twoarch_cli.workers.outcome import Outcome
+
+
+def bring_up_to_date(
+    journal: Journal, trials: Trials, setup: RunSetup | None, seed: int, place: CellPlace | None
+) -> list[str]:
+    """Gives notes. Without a `setup`, the command only tells, and so puts no question of its own."""
+    trials.catch_up()
+    notes = []
+    if lines := journal.contents.damaged_lines:
+        where = listed([str(line) for line in lines])
+        notes.append(f"{journal.path} is damaged at line {where}: what stood there is evaluated again.")
+    if setup is None:
+        return notes
+    notes += _plan(journal, trials, setup, place)
+    if setup.initial is not None:
+        _add_starting_designs(journal, trials.question, setup.initial, setup.problem.functions.results)
+        trials.catch_up()
+    return notes + _put_question(journal, trials, seed, place) + _about_incomplete(trials)
+
+
+def _plan(journal: Journal, trials: Trials, setup: RunSetup, place: CellPlace | None) -> list[str]:
+    """Some algorithms decide by their budget, so a replay must know each one that the run has had."""
+    contents, max_evals = journal.contents, setup.max_evals or UNLIMITED
+    revision = ((place and revision_of(place.cell.algo_code)) or ("", 1))[1]
+    plan = contents.plans[-1] if contents.plans and trials.count else Plan(0, max_evals, setup.first_pop_size)
+    if max_evals > trials.count and max_evals != plan.max_evals:
+        plan = Plan(trials.count, max_evals, plan.pop_size)
+    if contents.plans[-1:] != [plan] or contents.format < FORMAT:
+        journal.add_event("plan", format=FORMAT, revision=revision, **plan._asdict())
+    notes = []
+    if setup.pop_size is None and 2 * plan.pop_size <= setup.first_pop_size:
+        notes.append(
+            f"This run began with a smaller budget, and keeps its population of {plan.pop_size}. "
+            f"pop_size={setup.first_pop_size} suits the present budget, and starts a new run."
+        )
+    if contents.revision < revision and trials.count:
+        notes.append(
+            f"This run began with revision {contents.revision} of its algorithm, and revision {revision} "
+            "goes on from its trials. For a comparison of algorithms, make it again in another folder."
+        )
+    return notes
+
+
+def _add_starting_designs(
+    journal: Journal, question: Question, initial: StartingDesigns, names: list[str]
+) -> None:
+    contents, designs = journal.contents, question.space.designs(initial.X)
+    given, starting = [], []
+    for design, results, is_known in zip(designs, initial.results.tolist(), initial.known, strict=True):
+        outputs = dict(zip(names, results, strict=True))
+        earlier = contents.given.get(json.dumps(design, sort_keys=True))
+        if not is_known:
+            starting.append(design)
+        elif earlier is None or outputs.keys() - earlier.outputs.keys():
+            outcome = Outcome("ok", 0.0, outputs=outputs)
+            given.append(with_outcome(question, Trial(0, design, source="initial"), outcome))
+    journal.add(*map(told, given))
+    if _as_stored(starting) != _as_stored(contents.starting):
+        journal.add_event("starting", designs=starting)
+
+
+def _put_question(journal: Journal, trials: Trials, seed: int, place: CellPlace | None) -> list[str]:
+    question, contents = trials.question, journal.contents
+    if contents.question == _as_stored(question.record()):
+        return []
+    earlier = question
+    if contents.question is not None:
+        with suppress(KeyError, TypeError, ValueError):
+            earlier = Question.from_record(contents.question)
+    elif place and journal.path and (cells := place.store.cells_of(journal.path, seed)):
+        earlier = cells[0].cell.question  # a journal of release 0ec25f8 holds none
+    changes = question.changes_since(earlier) if trials.by_id else []
+    journal.add_event("question", question=question.record(), changes=changes)
+    if not changes:
+        return []
+    judged = [item for item in trials.in_order() if item.status != "pending"]
+    feasible, outside = sum(item.feasible for item in judged), sum(item.x is None for item in judged)
+    beyond = f", and {outside:,} outside the bounds or choices" if outside else ""
+    return [
+        f"The question has changed: {listed(changes, 8)}. The run goes on, with its "
+        f"{counted(len(judged), 'trial')} judged anew: {feasible:,} feasible{beyond}."
+    ]
+
+
+def _about_incomplete(trials: Trials) -> list[str]:
+    incomplete: list[Judged] = [item for item in trials.in_order() if item.status == "incomplete" and item.x]
+    if not incomplete:
+        return []
+    question = trials.question
+    missing = {
+        name: None
+        for item in incomplete
+        for name in question.needed
+        if name not in question.outputs(item.trial)
+    }
+    numbers = listed([str(item.trial.id or "a starting design") for item in incomplete], 12)
+    return [
+        f"{counted(len(incomplete), 'trial')} cannot be judged, for lack of "
+        f"{listed(list(missing)) or 'a sound value'}: {numbers}. Such trials count towards the budget, but "
+        "not in the result. retry=incomplete evaluates them again, or you can tell what they lack."
+    ]
+
+
+def _as_stored(value: Any) -> Any:
+    return json.loads(json.dumps(value))

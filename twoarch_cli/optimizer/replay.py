@@ -1,0 +1,193 @@
+"""A paper's algorithm as a sampler. It runs in a thread, and waits there until its designs are told.
+
+It goes on after a break by running again from its start, and finding its designs among the trials. If it
+asks for others, as it does under a new question, it begins anew with all trials as its starting designs.
+"""
+
+import contextvars
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any
+
+from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.budget import RunBudget
+from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.population import Attempt
+from twoarch_cli.core.question import Judged, Row
+from twoarch_cli.core.search import Search
+from twoarch_cli.core.wording import counted
+from twoarch_cli.driver.loop import drive, start_from
+from twoarch_cli.optimizer.samplers import Sampler, new_at_random, rows_of, seed_after
+
+_MOST_REPEATS = 200  # in a row. Repeats are free, so an algorithm that only repeats itself would never end
+
+
+class _Diverged(BaseException):
+    """The algorithm asks for another design than the journal holds in that place."""
+
+
+class _Unwinding(BaseException):
+    """Ends the algorithm's thread."""
+
+
+class Replay(Sampler):
+    """The caller and the algorithm's thread take turns, so nothing that they share needs a lock."""
+
+    _thread: threading.Thread | None = None
+    _has_ended = False
+
+    def propose(self, count: int | None, room: int) -> list[Row]:
+        while not self._has_ended:
+            if self._thread is None:
+                self._start()
+            self._turns.put(True)
+            answer = self._answers.get()
+            if isinstance(answer, list):
+                return answer[: min(count or room, room)]
+            self._thread = None
+            if not isinstance(answer, _Diverged):
+                self._has_ended = answer is None
+                if answer is not None:
+                    raise answer
+            elif room:
+                self._restart()
+            else:
+                break
+        return []
+
+    def close(self) -> None:
+        if self._thread is not None:
+            self._turns.put(False)
+
+    def wait(self, new: list[Row]) -> None:
+        """In the thread: offer these designs, and let the caller go on."""
+        self._answers.put(new)
+        if not self._turns.get():
+            raise _Unwinding
+
+    def _start(self) -> None:
+        self._turns = SimpleQueue[bool]()
+        self._answers = SimpleQueue[list[Row] | BaseException | None]()
+        self._thread = threading.Thread(target=contextvars.copy_context().run, args=[self._work], daemon=True)
+        self._thread.start()
+
+    def _work(self) -> None:
+        try:
+            with suppress(_Unwinding):
+                self._turns.get()
+                search = _ReplayedSearch(self)
+                search.take_starting_designs()
+                drive(self.setup.algorithm, self.setup.parameters, search, snapshots=0)
+        except BaseException as error:
+            self._answers.put(error)
+        else:
+            self._answers.put(None)
+
+    def _restart(self) -> None:
+        contents = self.journal.contents
+        if not contents.is_revised:
+            self.notes.append(
+                "The algorithm asked for other designs than its journal holds. It may draw random numbers "
+                "that do not come from the seed, or a library has changed. So it has begun anew, with "
+                f"the journal's {counted(self.trials.count, 'trial')} as its starting designs."
+            )
+        # Release 0ec25f8 recorded no generation.
+        generation = (
+            (self.trials.count - 1) // self.pop_size if contents.generation is None else contents.generation
+        )
+        self.journal.add_event("restart", start=self.trials.last_id, generation=generation)
+
+
+class _ReplayedSearch(Search):
+    """What the algorithm is given. `_met` are the trials that it has come to, in their order."""
+
+    def __init__(self, sampler: Replay) -> None:
+        setup, contents = sampler.setup, sampler.journal.contents
+        self._sampler, self._trials = sampler, sampler.trials
+        self._last_id, generation = contents.restart
+        plans = [(plan.start, plan.max_evals) for plan in contents.plans]
+        budget = RunBudget(setup.max_evals, setup.max_generations, plans=plans)
+        seed = seed_after(sampler.seed, self._last_id) if self._last_id else sampler.seed
+        size = setup.pop_size or contents.plans[-1].pop_size
+        super().__init__(setup.problem, size, budget, setup.variation, seed)
+        self._met: dict[Row, Judged] = {}
+        self._repeats = self._single_children = 0
+        budget.generation = generation
+
+    def take_starting_designs(self) -> None:
+        trials = self._trials
+        while any(number <= self._last_id for number in trials.pending):
+            self._sampler.wait([])
+        earlier = [item for item in trials.in_order() if item.trial.id <= self._last_id]
+        self._spend([item for item in earlier if item.trial.id])
+        known = [item for item in earlier if item.x and item.status != "incomplete"]
+        self._met = {item.x: item for item in known if item.x}
+        unknown = [row for row in self._sampler.starting() if row not in self._met]
+        if known or unknown:
+            self._sampler.notes += start_from(self, trials.attempt(known), trials.scaled(unknown))
+
+    def steady_state(self, generation: Callable[..., int], count: int, *arguments: Any) -> int:
+        """`count` is not cut to the budget, or a larger budget would change the random numbers."""
+        self._sampler.is_one_at_a_time = True
+        return generation(self._python_handle(), count, *arguments)
+
+    def _pay_for(self, X: Floats) -> Attempt:
+        designs = self.admissible(X)
+        if not ((self._original.lower <= designs) & (designs <= self._original.upper)).all():
+            raise InputError("the algorithm's solutions leave the bounds: clip them before search.evaluate.")
+        rows = rows_of(designs)
+        if self._repeats >= _MOST_REPEATS and all(row in self._met for row in rows):
+            rows = self._with_new_designs(rows)
+        new = [row for row in dict.fromkeys(rows) if row not in self._met][: self.budget.room]
+        self._repeats = 0 if new else self._repeats + len(rows)
+        self._sampler.pop_size, self._sampler.generation = self.size, self.generation
+        # Users' algorithms do not say that they make one child at a time, so we notice it.
+        self._single_children = self._single_children + 1 if len(X) == 1 else 0
+        self._sampler.is_one_at_a_time |= self._single_children == 10
+        self._obtain(new)
+        if len(self._met) >= self._trials.question.space.size:
+            self._stop()
+        known = next((i for i, row in enumerate(rows) if row not in self._met), len(rows))
+        return self._trials.attempt([self._met[row] for row in rows[:known]], self._met.values())
+
+    def _obtain(self, new: list[Row]) -> None:
+        """Wait until each of these designs is told."""
+        trials = self._trials
+        places = {row: self._last_id + 1 + i for i, row in enumerate(new)}
+        while places := {row: place for row, place in places.items() if not _is_told(trials.at(row))}:
+            unasked = [row for row in places if not trials.at(row)]
+            if any(places[row] in trials.by_id for row in unasked):
+                raise _Diverged
+            self._sampler.wait(unasked)
+        found = {row: item for row in new if (item := trials.at(row))}
+        self._met |= found
+        fresh = [
+            item for item in found.values() if item.trial.id > self._sampler.journal.contents.restart.start
+        ]
+        self._last_id += len(fresh)
+        self._spend(fresh)
+
+    def _spend(self, trials: list[Judged]) -> None:
+        self.budget.spend(min(sum(item.status != "withdrawn" for item in trials), self.budget.room))
+        self.invalid += sum(item.has_failed for item in trials)
+
+    def _with_new_designs(self, rows: list[Row]) -> list[Row]:
+        """Random designs that are new take the place of repeats."""
+        new = new_at_random(self, lambda row: row not in self._met)
+        if not new:
+            self._stop()
+        return [*new, *rows][: len(rows)]
+
+    def _stop(self) -> None:
+        if self.budget.room:
+            self.budget.stopped = "exhausted"
+            self._sampler.exhaust()
+
+    def _all_failed(self) -> BaseException:
+        return _Unwinding()  # the run has ended before any design worked
+
+
+def _is_told(item: Judged | None) -> bool:
+    return item is not None and item.status != "pending"

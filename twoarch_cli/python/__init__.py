@@ -1,0 +1,1 @@
+"""What `minimize` and `Optimizer` have in common: their arguments, and their folder."""

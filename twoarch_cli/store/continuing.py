@@ -1,0 +1,59 @@
+"""Which cells of an expensive problem are one problem or one run, although their questions differ."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from twoarch_cli.store.cell import Cell, digest
+
+Item = TypeVar("Item")
+
+
+def is_same_problem(cell: Cell, other: Cell) -> bool:
+    """Whether a design gives the same outputs in both. `other` may be from an earlier release."""
+    ours, theirs = cell.description, other.description
+    if not theirs.expensive:
+        return False
+    if cell.instance_name == other.instance_name:
+        return True
+    if set(ours.variables) != set(theirs.variables):
+        return False
+    # Python and YAML files name a problem differently, and a lab has no function to compare.
+    is_stated_alike = ours.version and ours.version == theirs.version and ours.in_python != theirs.in_python
+    if is_stated_alike and (ours.evaluator == theirs.evaluator or not (ours.evaluator and theirs.evaluator)):
+        return True
+    return _subject(cell, ours.question_keys) == _subject(other, ours.question_keys)
+
+
+def is_same_run(cell: Cell, other: Cell) -> bool:
+    """For equal seeds. The budget, the question and the revision of `auto` may differ."""
+    if _method(cell) != _method(other) or not is_same_problem(cell, other):
+        return False
+    # The digest of a file of starting designs depends on the question that it was read with.
+    is_asked_anew = cell.instance_name != other.instance_name and bool(cell.initial) == bool(other.initial)
+    return cell.initial == other.initial or is_asked_anew
+
+
+def nearest(items: Sequence[Item], distance: Callable[[Item], Any]) -> Item | None:
+    """None if there is a tie."""
+    ranked = sorted(items, key=distance)
+    is_clear = len(ranked) == 1 or (len(ranked) > 1 and distance(ranked[0]) < distance(ranked[1]))
+    return ranked[0] if is_clear else None
+
+
+def differences(cell: Cell, other: Cell) -> int:
+    """In how many parts their questions differ."""
+    ours, theirs = cell.problem_params, other.problem_params
+    return sum(digest(ours.get(key)) != digest(theirs.get(key)) for key in ours | theirs)
+
+
+def _subject(cell: Cell, question_keys: list[str]) -> str:
+    parameters = {key: value for key, value in cell.problem_params.items() if key not in question_keys}
+    return digest([cell.problem, cell.problem_code, parameters, None if "m" in question_keys else cell.m])
+
+
+def _method(cell: Cell) -> str:
+    """`auto` needs no replay, so each revision of it can go on from the trials of another."""
+    code = "" if cell.algo == "auto" and not cell.description.own_algo else cell.algo_code
+    rest = replace(cell, problem="", problem_params={}, m=0, max_evals=None, max_generations=None, initial="")
+    return rest.with_codes(code, "").id
