@@ -17,7 +17,7 @@ from time import perf_counter
 import numpy as np
 
 from twoarch_cli import Problem, minimize
-from twoarch_cli.evaluation.journal import read_journal
+from twoarch_cli.store.journal import read_journal
 from twoarch_cli.workers.program import Program
 
 VARIABLES = {
@@ -84,10 +84,10 @@ def own_time(folder, evals, rounds=5):
     for seed in range(1, rounds + 1):
         out, problem = folder / f"own{seed}", problem_of(simulator, timeout=30)
         _, whole = timed(minimize, problem, "two_archv", max_evals=evals, seed=seed, out=out)
-        evaluations = read_journal(next(out.rglob("*.jsonl")))
+        evaluations = read_journal(next(out.rglob("*.jsonl"))).in_order()
         own.append((whole - sum(evaluation.seconds for evaluation in evaluations)) / evals)
         for evaluation in evaluations:
-            design = json.dumps(evaluation.variables).encode()
+            design = json.dumps(evaluation.design).encode()
             ours.append(evaluation.seconds)
             plain.append(
                 timed(subprocess.run, simulator.command, input=design, cwd=folder, capture_output=True)[1]
@@ -111,7 +111,7 @@ def resume(folder, evals):
         f"{evals:,} evaluations of a function: {writing:.1f} s to make, {resuming:.1f} s to resume; "
         f"the journal has {journal.stat().st_size / 1e6:.1f} MB, and the front {len(first.F):,} designs"
     )
-    return first.designs == again.designs and len(read_journal(journal)) == evals
+    return first.designs == again.designs and len(read_journal(journal).trials) == evals
 
 
 def main():

@@ -1,8 +1,11 @@
 """A simulator that breaks in the middle of a run."""
 
+from pathlib import Path
+
 import pytest
 
 from twoarch_cli import Problem, minimize
+from twoarch_cli.config.targets import use_folder
 from twoarch_cli.core.errors import InputError
 
 
@@ -70,3 +73,62 @@ def test_designs_that_fail_again_are_accepted_as_failures(tmp_path):
 
 def test_a_long_row_of_failures_is_no_outage_where_most_designs_fail():
     assert Simulator(lambda call, x: call in (1, 11, 21, 70) or call > 120).run(None).invalid == 116
+
+
+def test_auto_ends_undisturbed_too(tmp_path):
+    simulator = Simulator(lambda call, x: call <= 25)
+    with pytest.raises(InputError, match="designs failed"):
+        simulator.run(tmp_path, "auto")
+    simulator.mend(lambda call, x: True)
+    assert simulator.run(tmp_path, "auto").F.tolist() == Simulator().run(None, "auto").F.tolist()
+    assert len(simulator.paid) == 150
+
+
+@pytest.mark.parametrize("algo", ["auto", "nsga2"])
+@pytest.mark.parametrize("is_mended", [True, False])
+def test_failures_at_the_end_are_tried_once_more(algo, is_mended, tmp_path):
+    tried = []
+    simulator = Simulator(lambda call, x: call <= 135 or tried.append(x))
+    with pytest.warns(UserWarning, match=r"the last 15 designs failed.*no licence"):
+        assert simulator.run(tmp_path, algo).invalid == 15
+    simulator.mend(lambda call, x: tried.append(x) or is_mended)
+    for _ in range(2):
+        result = simulator.run(tmp_path, algo)
+        assert (result.invalid, result.notes) == (0 if is_mended else 15, [])
+        assert tried[15:] == tried[:15]
+
+
+def test_a_few_failures_at_the_end_are_no_outage_where_failures_are_common():
+    assert Simulator(lambda call, x: call % 2 and call < 145).run(None).notes == []
+
+
+def test_the_command_ends_with_status_1_and_can_retry_every_failure(twoarch):
+    Path("mine/problem").mkdir(parents=True)
+    Path("mine/problem/p.yaml").write_text(
+        "_target_: down.f\nexpensive: true\nversion: 1\n"
+        "objectives: [a, b]\nvariables: {x: {lower: 0, upper: 1}}"
+    )
+    Path("mine/down.py").write_text(
+        "import os\n"
+        "def f(design):\n"
+        "    number = int(os.environ['TWOARCH_TRIAL'])\n"
+        "    print(number, file=open('tried', 'a'))\n"
+        "    assert not (os.path.exists('down') and (number > 12 or number == 3)), 'no licence'\n"
+        "    return {'a': design['x'], 'b': -design['x']}\n"
+    )
+    line = "run --config-dir mine problem=p max_evals=20 n_jobs=1 out=o"
+
+    def tried(words=""):
+        Path("tried").write_text("")
+        return twoarch(f"{line} {words}"), [int(word) for word in Path("tried").read_text().split()]
+
+    Path("down").touch()
+    outcome, _ = tried()
+    assert outcome.status == 1 and "the last 8 designs failed" in outcome.err and "no licence" in outcome.err
+    assert "0 done, 0 missing, 1 failed" in twoarch("status o").out
+    Path("down").unlink()
+    outcome, numbers = tried()
+    assert (outcome.status, numbers) == (0, list(range(13, 21)))
+    assert [tried(words)[1] for words in ("", "retry=failed", "retry=failed")] == [[], [3], []]
+    assert "failed" not in twoarch("export o rows=all").out
+    use_folder(None)

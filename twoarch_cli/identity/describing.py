@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from twoarch_cli.algorithms.pymoo_targets import is_pymoo, labelled
@@ -68,6 +69,7 @@ def _evaluator(problem: Problem) -> str:
     if isinstance(function, Program):
         return digest([os.path.basename(word) for word in function.command if not is_interpreter(word)])
     given = {name: parameter.default for name, parameter in keywords(function).items()}
+    given |= function.keywords if isinstance(function, partial) else {}
     plain = {
         name: value for name, value in given.items() if isinstance(value, int | float | str | list | dict)
     }

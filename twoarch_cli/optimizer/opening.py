@@ -46,7 +46,7 @@ def _plan(journal: Journal, trials: Trials, setup: RunSetup, place: CellPlace | 
     if contents.plans[-1:] != [plan] or contents.format < FORMAT:
         journal.add_event("plan", format=FORMAT, revision=revision, **plan._asdict())
     notes = []
-    if setup.pop_size is None and 2 * plan.pop_size <= setup.first_pop_size:
+    if setup.pop_size is None and setup.max_evals and 2 * plan.pop_size <= setup.first_pop_size:
         notes.append(
             f"This run began with a smaller budget, and keeps its population of {plan.pop_size}. "
             f"pop_size={setup.first_pop_size} suits the present budget, and starts a new run."

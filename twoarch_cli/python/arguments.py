@@ -144,6 +144,6 @@ def warn(*notes: str) -> None:
     if not notes:
         return
     modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
-    level = 1 + len(list(takewhile(lambda name: name.startswith("twoarch_cli."), modules)))
+    level = 1 + len(list(takewhile(lambda name: name.startswith(("twoarch_cli.", "contextlib")), modules)))
     for note in notes:
         warnings.warn(note, stacklevel=level)

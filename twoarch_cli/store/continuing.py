@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from twoarch_cli.store.cell import Cell, digest
+from twoarch_cli.store.cell import Cell, Description, digest
 
 Item = TypeVar("Item")
 
@@ -18,9 +18,7 @@ def is_same_problem(cell: Cell, other: Cell) -> bool:
         return True
     if set(ours.variables) != set(theirs.variables):
         return False
-    # Python and YAML files name a problem differently, and a lab has no function to compare.
-    is_stated_alike = ours.version and ours.version == theirs.version and ours.in_python != theirs.in_python
-    if is_stated_alike and (ours.evaluator == theirs.evaluator or not (ours.evaluator and theirs.evaluator)):
+    if ours.version and ours.version == theirs.version and _may_be_named_differently(ours, theirs):
         return True
     return _subject(cell, ours.question_keys) == _subject(other, ours.question_keys)
 
@@ -45,6 +43,13 @@ def differences(cell: Cell, other: Cell) -> int:
     """In how many parts their questions differ."""
     ours, theirs = cell.problem_params, other.problem_params
     return sum(digest(ours.get(key)) != digest(theirs.get(key)) for key in ours | theirs)
+
+
+def _may_be_named_differently(a: Description, b: Description) -> bool:
+    """A YAML file names its problem, and Python goes by the function's name. A lab there has no name."""
+    if a.evaluator and b.evaluator:
+        return a.evaluator == b.evaluator and a.in_python != b.in_python
+    return a.in_python or b.in_python
 
 
 def _subject(cell: Cell, question_keys: list[str]) -> str:
