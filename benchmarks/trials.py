@@ -2,7 +2,7 @@
 
     python benchmarks/trials.py [busy] [quality] [ask] [--quick]
 
-busy     The share of the time in which 8 and 32 workers evaluate, if one design in five takes ten times as long.
+busy     How busy 8 and 32 workers are, if one design in five takes ten times as long.
 quality  The hypervolume of `auto` with 8 designs in flight, over that with batches of 8.
 ask      The time of `twoarch ask count=8` on 2,000 and on 20,000 trials.
 """
@@ -61,7 +61,7 @@ def busy(folder, is_quick):
 
 
 def hypervolume(problem, evals, seed, is_asynchronous):
-    """On a clock of its own, with the uneven times of `busy`. The first sample is asked for in the same way."""
+    """On a clock of its own, with the uneven times of `busy`."""
     optimizer, rng = Optimizer(problem, seed=seed, max_evals=evals), np.random.default_rng(seed)
     ends, now = {}, 0.0
     while True:
@@ -91,13 +91,9 @@ def quality(folder, is_quick):
             means.append(
                 [np.mean([hypervolume(problem, evals, s, flag) for s in seeds]) for flag in (False, True)]
             )
-            print(
-                f"  {name}, m={m}, {evals} evaluations: {means[-1][0]:.3f} in batches, {means[-1][1]:.3f} in flight"
-            )
+            print(f"  {name}, m={m}: {means[-1][0]:.3f} in batches, {means[-1][1]:.3f} in flight")
         batches, in_flight = np.mean(means, axis=0)
-        print(
-            f"{evals} evaluations: {batches:.3f} in batches, {in_flight:.3f} in flight, ratio {in_flight / batches:.3f}"
-        )
+        print(f"{evals} evaluations: {in_flight:.3f} in flight / {batches:.3f} = {in_flight / batches:.3f}")
 
 
 def ask(folder, is_quick):
