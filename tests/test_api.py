@@ -95,4 +95,4 @@ def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
     names = {"__name__": "__main__"}
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, names)
-    assert names["result"].evals == len(told_trials(next(tmp_path.rglob("*.jsonl")))) == 50
+    assert names["result"].evals == len(told_trials(next(tmp_path.glob("panel/**/*.jsonl")))) == 50

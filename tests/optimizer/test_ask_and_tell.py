@@ -172,3 +172,29 @@ def test_a_problem_with_a_function_can_be_asked_too(tmp_path):
 def test_a_problem_without_a_function_cannot_be_run():
     with pytest.raises(InputError, match="twoarch ask"):
         minimize(lab(), max_evals=10)
+
+
+def test_an_algorithm_that_was_interrupted_goes_on_at_the_next_ask():
+    interruptions = [KeyboardInterrupt]
+
+    def interrupted(search):
+        yield search.sample()
+        if interruptions:
+            raise interruptions.pop()
+        yield search.sample()
+
+    optimizer = Optimizer(lab(), interrupted, pop_size=4)
+    tell_all(optimizer, optimizer.ask(4))
+    with pytest.raises(KeyboardInterrupt):
+        optimizer.ask(4)
+    assert [trial.id for trial in optimizer.ask(4)] == [5, 6, 7, 8]
+
+
+@pytest.mark.filterwarnings("ignore:The question has changed")
+def test_an_optimizer_still_stores_its_run_after_another_has_changed_the_question(twoarch):
+    first = Optimizer(lab(), out="o")
+    trials = first.ask(4)
+    Optimizer(lab(limits={"cost": {"max": 0.5}}), out="o")
+    tell_all(first, trials)
+    status = twoarch("status o")
+    assert "1 cell. Runs: 1 done" in status.out and not status.err

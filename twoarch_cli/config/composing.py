@@ -21,7 +21,7 @@ from omegaconf.errors import OmegaConfBaseException
 from twoarch_cli.config.hydra_keys import LAUNCHER, install_hint
 from twoarch_cli.config.interpolation import reason
 from twoarch_cli.config.keys import GROUPS
-from twoarch_cli.config.source import Reading, SearchPath, Source
+from twoarch_cli.config.source import Reading, SearchPath, OurSource
 from twoarch_cli.config.userfiles import UserFiles
 from twoarch_cli.config.written import Written, written_settings
 from twoarch_cli.core import catalog
@@ -99,10 +99,10 @@ def composed_option(files: UserFiles, group: str, name: str) -> dict[str, Any]:
 @contextmanager
 def _hydra(reading: Reading) -> Iterator[None]:
     """Hydra is a singleton, which the program that calls us and the user's own code may use too."""
-    for plugin in (Source, SearchPath):
+    for plugin in (OurSource, SearchPath):
         Plugins.instance().register(plugin)
     theirs, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
-    Source.reading = reading
+    OurSource.reading = reading
     try:
         with warnings.catch_warnings(), initialize_config_dir(str(catalog.CONF), "twoarch", "1.3"):
             warnings.simplefilter("ignore")  # about a `defaults` list without _self_, which then comes last
@@ -112,7 +112,7 @@ def _hydra(reading: Reading) -> Iterator[None]:
     except (HydraException, OmegaConfBaseException, OSError, ValueError, TypeError, RecursionError) as error:
         raise _explained(error, reading.primary) from error
     finally:
-        Source.reading = None
+        OurSource.reading = None
         GlobalHydra.instance().hydra = theirs
 
 

@@ -43,7 +43,7 @@ class Reading:
     served: dict[str, tuple[Path | None, dict[Any, Any]]] = field(default_factory=dict)
 
 
-class Source(ConfigSource):
+class OurSource(ConfigSource):
     reading: ClassVar[Reading | None] = None  # Hydra creates the instances, and copies them
 
     @property
@@ -130,12 +130,12 @@ class Source(ConfigSource):
 
 class SearchPath(SearchPathPlugin):
     def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
-        if Source.reading is None:  # the composition of another program
+        if OurSource.reading is None:  # the composition of another program
             return
         for element in search_path.get_path():
             if element.provider == "main":
                 element.path = f"twoarch://{catalog.CONF}"
-        if folder := Source.reading.files.folder:
+        if folder := OurSource.reading.files.folder:
             search_path.prepend(_OWN, f"twoarch://{folder}")
 
 

@@ -16,15 +16,19 @@ class KeptFiles:
     """The workers save the files of every design. Those that prove unwanted are deleted here."""
 
     def __init__(self, folder: Path | None, keep: Keep, trials: Trials) -> None:
-        self._folder, self._keep, self._trials = None if keep == "none" else folder, keep, trials
+        self._folder, self._keep, self._trials = folder, keep if folder else "none", trials
         # What an earlier command kept for another reason is never deleted.
-        self._kept = self._wanted(trials.by_id.values()) if self._folder else []
+        self._kept = self._wanted(trials.by_id.values()) if self._keep == "front" else []
 
-    def folder_of(self, trial: int) -> Path | None:
-        return self._folder and self._folder / str(trial)
+    def fresh_folder(self, trial: int) -> Path | None:
+        """Where the files go, if they may be wanted. An earlier try under this number leaves none behind."""
+        if self._folder is None:
+            return None
+        shutil.rmtree(self._folder / str(trial), ignore_errors=True)
+        return None if self._keep == "none" else self._folder / str(trial)
 
     def sift(self, told: Judged) -> None:
-        if self._folder is None:
+        if self._folder is None or self._keep == "none":
             return
         candidates = [*self._kept, told] if self._keep == "front" else [told]
         self._kept = self._wanted(candidates)

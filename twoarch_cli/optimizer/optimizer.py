@@ -14,6 +14,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from twoarch_cli.algorithms.auto.loop import auto
+from twoarch_cli.core import catalog
 from twoarch_cli.core.budget import UNLIMITED
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.parameters import Range, checked
@@ -32,6 +33,7 @@ from twoarch_cli.optimizer.telling import Answer, Telling
 from twoarch_cli.optimizer.trials import Trials
 from twoarch_cli.python.arguments import Call, warn
 from twoarch_cli.store.folder import CellPlace
+from twoarch_cli.store.history import Command
 from twoarch_cli.store.journal import Journal, told
 from twoarch_cli.store.runs import Run, versions
 from twoarch_cli.workers.outcome import Outcome, answered, plain_outputs
@@ -85,7 +87,8 @@ class Optimizer:
         stored = call.stored()
         self._begin(call.setup, call.seed, stored.place if stored else None, Question.of(problem))
         with self._turn():
-            pass
+            if self.judged.by_id:  # the question may be new
+                self.save()
 
     @classmethod
     def of(cls, setup: RunSetup | None, seed: int, place: CellPlace | None) -> "Optimizer":
@@ -114,7 +117,7 @@ class Optimizer:
                     "This algorithm gives no more designs until its pending trials are told or withdrawn. "
                     "`auto` gives any number at any time."
                 )
-            if not was_waiting:
+            if self.place and not was_waiting:
                 self.save()
         return deepcopy(trials)
 
@@ -146,7 +149,7 @@ class Optimizer:
                 raise InputError(f"the outputs have no {listed(missing)}. If the design failed, tell None.")
             is_awaited = telling.trials[0].id in self.judged.pending
             self.record(*telling.changes.values())
-            if not (is_awaited and self.judged.pending):  # else the stored run says that it is waiting
+            if self.place and not (is_awaited and self.judged.pending):  # else it is stored as waiting
                 self.save()
 
     def withdraw(self, trial: Trial | int) -> None:
@@ -257,10 +260,15 @@ class Optimizer:
 
     def save(self) -> Result:
         """For commands: store the run as it stands, so that every command can read it."""
-        result = self.result_within(None)
-        if self.place:
-            self.place.save(Run(result, versions()))
-        return result
+        if self.place is None:
+            return self.result_within(None)
+        store, cell, _ = self.place
+        if not store.has_cell(cell):  # another command has gone on with the run meanwhile
+            store.add_cell(cell)
+            store.add_command(Command(cells=[cell.folder_name], seeds=[self.seed]))
+        result = self.result_within(None, catalog.defaults()["snapshots"])
+        self.place.save(Run(result, versions()))
+        return replace(result, snapshots={})
 
     @cached_property
     def sampler(self) -> Sampler:

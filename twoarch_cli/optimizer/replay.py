@@ -19,6 +19,7 @@ from twoarch_cli.core.question import Judged, Row
 from twoarch_cli.core.search import Search
 from twoarch_cli.core.wording import counted
 from twoarch_cli.driver.loop import drive, start_from
+from twoarch_cli.driver.memory import check_memory
 from twoarch_cli.optimizer.samplers import Sampler, new_at_random, rows_of, seed_after
 
 _MOST_REPEATS = 200  # in a row. Repeats are free, so an algorithm that only repeats itself would never end
@@ -32,58 +33,70 @@ class _Unwinding(BaseException):
     """Ends the algorithm's thread."""
 
 
-class Replay(Sampler):
-    """The caller and the algorithm's thread take turns, so nothing that they share needs a lock."""
+class _AlgorithmThread:
+    """It takes turns with its caller, so nothing that they share needs a lock."""
 
-    _thread: threading.Thread | None = None
-    _has_ended = False
+    def __init__(self, sampler: "Replay") -> None:
+        self._turns = SimpleQueue[bool]()
+        self._answers = SimpleQueue[list[Row] | BaseException | None]()
+        threading.Thread(
+            target=contextvars.copy_context().run, args=[self._work, sampler], daemon=True
+        ).start()
 
-    def propose(self, count: int | None, room: int) -> list[Row]:
-        while not self._has_ended:
-            if self._thread is None:
-                self._start()
-            self._turns.put(True)
-            answer = self._answers.get()
-            if isinstance(answer, list):
-                return answer[: min(count or room, room)]
-            self._thread = None
-            if not isinstance(answer, _Diverged):
-                self._has_ended = answer is None
-                if answer is not None:
-                    raise answer
-            elif room:
-                self._restart()
-            else:
-                break
-        return []
+    def resume(self) -> list[Row] | None:
+        """The designs that the algorithm wants and that are not yet asked. None if it has ended."""
+        self._turns.put(True)
+        if isinstance(answer := self._answers.get(), BaseException):
+            raise answer
+        return answer
 
     def close(self) -> None:
-        if self._thread is not None:
-            self._turns.put(False)
+        self._turns.put(False)
 
-    def wait(self, new: list[Row]) -> None:
-        """In the thread: offer these designs, and let the caller go on."""
-        self._answers.put(new)
+    def _wait(self, unasked: list[Row]) -> None:
+        self._answers.put(unasked)
         if not self._turns.get():
             raise _Unwinding
 
-    def _start(self) -> None:
-        self._turns = SimpleQueue[bool]()
-        self._answers = SimpleQueue[list[Row] | BaseException | None]()
-        self._thread = threading.Thread(target=contextvars.copy_context().run, args=[self._work], daemon=True)
-        self._thread.start()
-
-    def _work(self) -> None:
+    def _work(self, sampler: "Replay") -> None:
         try:
             with suppress(_Unwinding):
                 self._turns.get()
-                search = _ReplayedSearch(self)
+                search = _ReplayedSearch(sampler, self._wait)
                 search.take_starting_designs()
-                drive(self.setup.algorithm, self.setup.parameters, search, snapshots=0)
+                drive(sampler.setup.algorithm, sampler.setup.parameters, search, snapshots=0)
         except BaseException as error:
             self._answers.put(error)
         else:
             self._answers.put(None)
+
+
+class Replay(Sampler):
+    _thread: _AlgorithmThread | None = None
+    _has_ended = False
+
+    def propose(self, count: int | None, room: int) -> list[Row]:
+        while not self._has_ended:
+            self._thread = self._thread or _AlgorithmThread(self)
+            try:
+                unasked = self._thread.resume()
+            except _Diverged:
+                self.close()
+                if not room:
+                    break
+                self._restart()
+            except BaseException:  # after Ctrl-C too, the next call replays from the start
+                self.close()
+                raise
+            else:
+                self._has_ended = unasked is None
+                return (unasked or [])[: min(count or room, room)]
+        return []
+
+    def close(self) -> None:
+        if self._thread is not None:
+            self._thread.close()
+        self._thread = None
 
     def _restart(self) -> None:
         contents = self.journal.contents
@@ -103,14 +116,15 @@ class Replay(Sampler):
 class _ReplayedSearch(Search):
     """What the algorithm is given. `_met` are the trials that it has come to, in their order."""
 
-    def __init__(self, sampler: Replay) -> None:
+    def __init__(self, sampler: Replay, wait: Callable[[list[Row]], None]) -> None:
         setup, contents = sampler.setup, sampler.journal.contents
-        self._sampler, self._trials = sampler, sampler.trials
+        self._sampler, self._trials, self._wait = sampler, sampler.trials, wait
         self._last_id, generation = contents.restart
         plans = [(plan.start, plan.max_evals) for plan in contents.plans]
         budget = RunBudget(setup.max_evals, setup.max_generations, plans=plans)
         seed = seed_after(sampler.seed, self._last_id) if self._last_id else sampler.seed
         size = setup.pop_size or contents.plans[-1].pop_size
+        check_memory(size, setup.problem.n_var, setup.problem.m, snapshots=0)
         super().__init__(setup.problem, size, budget, setup.variation, seed)
         self._met: dict[Row, Judged] = {}
         self._repeats = self._single_children = 0
@@ -119,7 +133,7 @@ class _ReplayedSearch(Search):
     def take_starting_designs(self) -> None:
         trials = self._trials
         while any(number <= self._last_id for number in trials.pending):
-            self._sampler.wait([])
+            self._wait([])
         earlier = [item for item in trials.in_order() if item.trial.id <= self._last_id]
         self._spend([item for item in earlier if item.trial.id])
         known = [item for item in earlier if item.x and item.status != "incomplete"]
@@ -160,7 +174,7 @@ class _ReplayedSearch(Search):
             unasked = [row for row in places if not trials.at(row)]
             if any(places[row] in trials.by_id for row in unasked):
                 raise _Diverged
-            self._sampler.wait(unasked)
+            self._wait(unasked)
         found = {row: item for row in new if (item := trials.at(row))}
         self._met |= found
         fresh = [

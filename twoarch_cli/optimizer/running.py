@@ -112,13 +112,13 @@ class _Run:
 
     def _start(self, trial: Trial) -> None:
         row = self._trials.question.row(trial.design)
-        found = self._others.get(row)
+        found, folder = self._others.get(row), self._files.fresh_folder(trial.id)
         if found and (found.state == "ok" or trial.id > self._journal.contents.retried_until):
             self._optimizer.record(replace(found, id=trial.id, design=trial.design, source="other run"))
             return
         started = perf_counter()
         self._paying_since = min(self._paying_since, started)
-        future = self.workers.submit(np.array(row), trial.id, self._files.folder_of(trial.id))
+        future = self.workers.submit(np.array(row), trial.id, folder)
         self._running[future] = trial, started
         self.waited_seconds += perf_counter() - started  # a function may be called right there
 

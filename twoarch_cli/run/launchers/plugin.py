@@ -34,7 +34,7 @@ _HYDRA = {
 }
 
 
-class _Loader:
+class _SweepLoader:
     """In place of Hydra's, which would compose the user's config again in each job."""
 
     def load_sweep_config(self, config: DictConfig, overrides: list[str]) -> Any:
@@ -59,7 +59,7 @@ def _launch(launch: Path, settings: dict[str, Any], jobs: int, is_slurm: bool) -
     if "submitit_folder" in settings:
         _note_submitits_jobs(launch, wait=not is_slurm)
     config = OmegaConf.create({"hydra": OmegaConf.merge(OmegaConf.structured(HydraConf), _HYDRA)})
-    context = HydraContext(config_loader=_Loader(), callbacks=Callback())  # type: ignore[arg-type]
+    context = HydraContext(config_loader=_SweepLoader(), callbacks=Callback())  # type: ignore[arg-type]
     launcher.setup(hydra_context=context, task_function=partial(do_share, launch), config=config)
     launcher.launch([[f"share={number}"] for number in range(jobs)], initial_job_idx=0)
 
