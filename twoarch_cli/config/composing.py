@@ -21,7 +21,7 @@ from omegaconf.errors import OmegaConfBaseException
 from twoarch_cli.config.hydra_keys import LAUNCHER, install_hint
 from twoarch_cli.config.interpolation import reason
 from twoarch_cli.config.keys import GROUPS
-from twoarch_cli.config.source import Reading, SearchPath, OurSource
+from twoarch_cli.config.source import OurSource, Reading, SearchPath
 from twoarch_cli.config.userfiles import UserFiles
 from twoarch_cli.config.written import Written, written_settings
 from twoarch_cli.core import catalog
