@@ -41,7 +41,7 @@ def test_the_rows_of_an_edited_problem_are_marked(folder, records, words):
     folder.add("a", [1], problem_params={"load": 1}, problem_code="111111")
     folder.add("a", [1], problem_params={"load": 2}, problem_code="222222")
     assert names(records(), "problem") == ["toy (load=1, outdated code)", "toy (load=2)"]
-    assert "all runs on toy (load=1, outdated code), m = 2, a problem whose code has changed" in words()
+    assert "all runs on toy (load=1, outdated code), m = 2, a problem whose file or code" in words()
 
 
 def test_an_older_revision_of_a_built_in_is_marked(folder, records, words, monkeypatch):

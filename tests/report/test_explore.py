@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from twoarch_cli import Optimizer, Problem
 from twoarch_cli.core.result import Result
 from twoarch_cli.store.cell import Cell, Description
 from twoarch_cli.store.folder import Run
@@ -72,13 +73,13 @@ def wait_for(page, count):
 
 
 def place(page, axis, height):
-    """On the screen."""
+    """On the screen. The axis is given by its name or its number."""
     script = """([x, y]) => {
         const view = Bokeh.index.get_one(Bokeh.documents[0].get_model_by_name("plot"));
         const box = view.el.getBoundingClientRect();
         return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)];
     }"""
-    return page.evaluate(script, [AXES.index(axis), height])
+    return page.evaluate(script, [AXES.index(axis) if axis in AXES else axis, height])
 
 
 def brush(page, axis, start, end):
@@ -124,3 +125,24 @@ def test_the_page_is_one_file_and_can_hold_dominated_designs(designs, twoarch):
     assert "12 feasible designs of 2 runs" in twoarch("plot kind=explore rows=all").err
     assert Path("explore.html").exists()
     assert "names no format" in twoarch("plot kind=explore -o a.png").err
+
+
+def test_thirty_further_numbers_get_axes_and_texts_stay_in_the_table(browser, twoarch):
+    optimizer = Optimizer(
+        Problem(variables={"x": {"lower": 0, "upper": 9}}, objectives=["a", "b"]), out="lab"
+    )
+    for x, remark in enumerate([MARKUP, 10, np.inf, 9, None]):
+        numbers = {f"n{i}": i + x for i in range(30)}
+        optimizer.tell({"x": x}, {"a": x, "b": -x, "remark": remark, **numbers})
+    assert twoarch("plot lab kind=explore").status == 0
+    page = browser.new_page(viewport={"width": 1000, "height": 900}, offline=True)
+    page.goto(Path("explore.html").resolve().as_uri())
+    page.get_by_text("5 of 5 designs", exact=True).wait_for(timeout=60_000)
+    page.get_by_role("button", name="remark").click()
+    remarks = page.locator("td:nth-child(7)").all_inner_texts()
+    assert remarks[:2] == ["9", "10"] and set(remarks[2:]) == {"", MARKUP, "inf"}
+    page.evaluate("document.querySelector('.scrolling').scrollLeft = 1e6")
+    brush(page, page.evaluate("data.axes.length") - 1, 0.4, 1.02)
+    page.get_by_text("3 of 5 designs", exact=True).wait_for(timeout=60_000)
+    assert [row["n29"] for row in saved(page)] == ["32", "33", "31"]
+    page.close()

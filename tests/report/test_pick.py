@@ -128,6 +128,7 @@ def test_designs_of_an_earlier_version_of_the_problem_are_left_out(folder, picke
 
 
 def test_a_continued_run_stands_for_its_shorter_self(folder, twoarch):
+    about = {"expensive": True, "objectives": ["f1", "f2"], "variables": ["x1"], "integers": [False]}
     for budget, level in ((400, 2), (500, 1)):
-        folder.add("a", [[[level, level]]], max_evals=budget, about={"expensive": True})
+        folder.add("a", [[[level, level]]], max_evals=budget, about=about)
     assert twoarch("export").out == "seed,x1,f1,f2\n1,0.0,1.0,1.0\n"

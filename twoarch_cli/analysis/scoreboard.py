@@ -37,7 +37,12 @@ class Sample:
     @property
     def stopped_by_time(self) -> bool:
         """Whether max_seconds ended its runs. Beside complete ones, such runs are not among its `scores`."""
-        return not all(score.complete for score in self.scores.values())
+        return not all(score.complete or score.waiting for score in self.scores.values())
+
+    @property
+    def waiting(self) -> bool:
+        """Whether any of its runs waits for results to be told."""
+        return any(score.waiting for score in self.scores.values())
 
     @cached_property
     def losses(self) -> Floats:

@@ -23,6 +23,11 @@ class Source:
         return self.outdated_algo or self.outdated_problem
 
     @property
+    def is_lab(self) -> bool:
+        """Whether its problem has no function, so that `twoarch run` cannot go on with it."""
+        return bool(self.cell.description.question) and not self.cell.description.evaluator
+
+    @property
     def time(self) -> float:
         """Of the last command that asked for it."""
         return max(stored.time for stored in self.copies)

@@ -14,7 +14,8 @@ settings:
   rows=front               or all: every evaluation of an expensive problem, the failed ones too
 
 The columns are the seed, the variables and the objectives, in your own names, values and signs.
-rows=all adds the constraints, status, feasible, seconds, and the cause of a failure.
+An expensive problem also has the trial's number and every further output.
+rows=all adds the status, feasible, seconds, and the cause of a failure.
 
 examples:
   twoarch export algo=two_archv problem=re61 -o solutions.csv

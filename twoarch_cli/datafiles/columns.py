@@ -13,11 +13,12 @@ from twoarch_cli.datafiles.sheet import is_number, to_float
 from twoarch_cli.datafiles.states import tells_of_failures
 from twoarch_cli.datafiles.table import DataTable
 
-# The columns that `export rows=all` puts before and after the user's own.
+# The columns that `export rows=all` puts before and after those that the problem names.
 _LOG_START = {"seed": Role.RUN, "evaluation": Role.BOOKKEEPING}
 _LOG_END = {"status": Role.STATUS, "feasible": Role.FEASIBLE} | dict.fromkeys(
     ("seconds", "source", "cause", "stderr"), Role.BOOKKEEPING
 )
+_FRONT_END = ["trial", "source"]  # in the other tables of an expensive problem, they follow the objectives
 _NUMBERED_THING = re.compile("design|case|sample|candidate|config(uration)?|experiment|job|member|particle")
 
 
@@ -85,6 +86,9 @@ def column_roles(table: DataTable, hints: Hints) -> dict[int, Role]:
         roles |= {j: Role.BOOKKEEPING for j in roles if table.header[j].startswith("user_attrs_")}
     if is_our_log(table):
         roles |= _roles_in_our_log(table)
+    roles |= dict.fromkeys(further_outputs(table), Role.BOOKKEEPING)
+    if further_outputs(table) and table.header[0] == "pick":
+        roles[0] = Role.BOOKKEEPING
     roles |= dict.fromkeys(columns_named(table, hints.variable_names), Role.VARIABLE)
     for name in hints.constraint_names:
         roles |= dict.fromkeys(columns_named(table, [name]), Role.CONSTRAINT)
@@ -102,13 +106,37 @@ def column_roles(table: DataTable, hints: Hints) -> dict[int, Role]:
 
 def is_our_log(table: DataTable) -> bool:
     """Whether `export rows=all` wrote it."""
-    names = [re.sub("^(run_)+", "", name) for name in table.header]
-    return names[: len(_LOG_START)] == list(_LOG_START) and names[-len(_LOG_END) :] == list(_LOG_END)
+    return _end_of(table, list(_LOG_END)) > 0 and _without_run(table)[: len(_LOG_START)] == list(_LOG_START)
+
+
+def is_our_export(table: DataTable) -> bool:
+    """Whether `export` or `pick` wrote it, of an expensive problem."""
+    return is_our_log(table) or bool(further_outputs(table))
+
+
+def further_outputs(table: DataTable) -> range:
+    """The last columns of a table that we wrote. A simulator chose their headings, so those mean nothing."""
+    if is_our_log(table):
+        return range(_end_of(table, list(_LOG_END)), table.width)
+    end = _end_of(table, _FRONT_END) if "seed" in _without_run(table)[:3] else 0
+    return range(end - len(_FRONT_END), table.width) if end > 5 else range(0)
+
+
+def _without_run(table: DataTable) -> list[str]:
+    return [re.sub("^(run_)+", "", name) for name in table.header]
+
+
+def _end_of(table: DataTable, series: list[str]) -> int:
+    """The column after the last place where these headings follow each other, or else 0."""
+    names = _without_run(table)
+    return max(
+        (j for j in range(len(series), len(names) + 1) if names[j - len(series) : j] == series), default=0
+    )
 
 
 def _roles_in_our_log(table: DataTable) -> dict[int, Role]:
     """Its column `feasible` says all, so none of the user's own columns is taken for a condition."""
-    found = [table.role(j) for j in range(len(_LOG_START), table.width - len(_LOG_END))]
+    found = [table.role(j) for j in range(len(_LOG_START), further_outputs(table).start - len(_LOG_END))]
     own = [role if role in (Role.OBJECTIVE, Role.VARIABLE) else Role.UNKNOWN for role in found]
     return dict(enumerate([*_LOG_START.values(), *own, *_LOG_END.values()]))
 

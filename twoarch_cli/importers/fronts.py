@@ -10,7 +10,7 @@ import numpy as np
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
-from twoarch_cli.datafiles.columns import Columns, Hints, assign_columns, is_our_log
+from twoarch_cli.datafiles.columns import Columns, Hints, assign_columns, further_outputs, is_our_log
 from twoarch_cli.datafiles.files import ending
 from twoarch_cli.datafiles.roles import BUDGET, Role, bare, position_in_name, run_in_name
 from twoarch_cli.datafiles.sheet import is_missing
@@ -56,7 +56,8 @@ def read_fronts(table: DataTable, hints: Hints, log: Log) -> list[ForeignRun]:
     lines_by_run = _lines_by_run(table, points, columns, log)
     keys = [j for role in (Role.ALGORITHM, Role.PROBLEM, Role.RUN) for j in columns.having(role)[:1]]
     unused = [j for j in columns.roles if j not in keys + variables + columns.having(*CONDITIONS)]
-    budget, evals = _budgets(table, unused, lines_by_run)
+    outputs = further_outputs(table)
+    budget, evals = _budgets(table, [j for j in unused if j not in outputs], lines_by_run)
     unexplained = [j for j in unused if columns.roles[j] is Role.UNKNOWN and j not in budget]
     _check_settings(table, lines_by_run, unexplained + guessed)
     runs = []

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
-from twoarch_cli.datafiles.columns import column_roles, has_numbers
+from twoarch_cli.datafiles.columns import column_roles, has_numbers, is_our_export
 from twoarch_cli.datafiles.roles import (
     AMBIGUOUS_INDICATORS,
     BUDGET,
@@ -18,7 +19,7 @@ from twoarch_cli.datafiles.roles import (
     without_unit,
 )
 from twoarch_cli.datafiles.sheet import Sheet, is_missing, is_number
-from twoarch_cli.datafiles.table import DataTable
+from twoarch_cli.datafiles.table import DataTable, find_table
 from twoarch_cli.importers.known_problems import built_in
 from twoarch_cli.importers.reading import ImportRequest
 
@@ -76,7 +77,7 @@ def score_columns(table: DataTable, request: ImportRequest) -> ScoreColumns | No
     roles = column_roles(table, request.hints)
     chosen = table.columns(request.hints.columns)
     has_objectives = sum(role is Role.OBJECTIVE for role in roles.values()) > 1
-    if not request.metric and (chosen or has_objectives):
+    if not request.metric and (chosen or has_objectives or is_our_export(table)):
         return None
     facts = _facts(table, {j: role for j, role in roles.items() if j not in chosen})
     others = [j for j in roles if j not in facts.values() and table.name(j) not in _OUR_REMARKS]
@@ -107,6 +108,9 @@ def refuse_printed_means(sheet: Sheet) -> None:
     """A paper's table, with cells such as `1.2e-1 (3.4e-3) +`."""
     lines = [text for text in sheet.lines[:200] if text.strip()]
     if 2 * sum(bool(_MEAN_AND_SPREAD.search(text)) for text in lines) >= max(len(lines) - 1, 1):
+        with suppress(InputError):
+            if is_our_export(find_table(sheet)):  # a simulator may answer with such a text
+                return
         raise InputError(f"{sheet.title} is a table of means and deviations. {_NOT_RUNS}")
 
 

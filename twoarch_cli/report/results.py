@@ -17,8 +17,8 @@ from twoarch_cli.analysis.scoring import score_metrics
 from twoarch_cli.config.words import Setting, as_settings
 from twoarch_cli.core.wording import counted
 from twoarch_cli.report import notes
+from twoarch_cli.report.designs.solutions import solution_rows
 from twoarch_cli.report.document import Report, make_report
-from twoarch_cli.report.solution_rows import solution_rows
 from twoarch_cli.report.table import Record
 from twoarch_cli.report.tables.parameters import all_parameters
 from twoarch_cli.report.tables.runs import history_records, run_records
@@ -112,7 +112,8 @@ class Results:
     def solutions(self, *words: str, **settings: Any) -> DataFrame:
         """A row for each solution of each run, with its variables and objectives under their names.
 
-        The values are in the problem's own units and signs, and a choice is given by its name.
+        The values are in the problem's own units and signs, and a choice is given by its name. An expensive
+        problem also has the number of each `trial`, and all further outputs.
 
         >>> import twoarch_cli
         >>> solutions = twoarch_cli.load("demo").solutions(algo="nsga3", seed=1)
@@ -121,10 +122,12 @@ class Results:
         """
         pandas = _pandas()
         skipped: list[str] = []
-        parts, order = solution_rows(self._grid(self._with(words, settings)), skipped)
+        parts, order, sentences = solution_rows(self._grid(self._with(words, settings)), skipped.extend)
         _warn(f"Skipped: {message}" for message in skipped)
         frames = [pandas.DataFrame(part) for part in parts] or [pandas.DataFrame(columns=order)]
-        return pandas.concat(frames, ignore_index=True).reindex(columns=order)
+        frame = pandas.concat(frames, ignore_index=True).reindex(columns=order)
+        frame.attrs["note"] = " ".join(sentences)
+        return frame
 
     def table(self, *words: str, **settings: Any) -> Report:
         """What `twoarch report` prints. A notebook shows it as HTML, and `to_latex()` gives LaTeX.

@@ -25,9 +25,9 @@ def exported(grid: Grid, everything: bool, warn: Warn) -> Table:
         )
     source = columns[0].sources[row]
     if everything:
-        records = evaluation_records(row, source, warn)
+        records, about = evaluation_records(row, source, warn)
         title = f"{counted(len(records), 'evaluation')} on {row.title}."
-        return Table(title=title, header=[], rows=[], keys=0, notes=notes, records=records)
+        return Table(title=title, header=[], rows=[], keys=0, notes=notes + about, records=records)
     for seed in (seed for seed in grid.options.seeds if seed not in source.seeds | source.planned):
         raise InputError(f"{columns[0].name} has no run with seed={seed} on {row.title}.")
     designs = designs_of(row, columns, notes, warn, with_dominated=False).front()

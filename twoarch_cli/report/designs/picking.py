@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import moocore
@@ -11,14 +12,19 @@ from twoarch_cli.config.words import Setting
 from twoarch_cli.core.arrays import Indices
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.report.designs import shortlist
+from twoarch_cli.report.designs.files import copy_files
 from twoarch_cli.report.designs.pooling import Designs
-from twoarch_cli.report.designs.quantities import free_name, short
+from twoarch_cli.report.designs.quantities import short
 from twoarch_cli.report.designs.wishes import Limit, Wishes, wishes_for
 from twoarch_cli.report.table import Entry, Record, Table
 
+_LONGEST_TEXT = 40  # of an output
 
-def pick(designs: Designs, settings: Mapping[str, Setting], count: int, digits: int) -> Table:
-    """`settings` are the limits and the weights."""
+
+def pick(
+    designs: Designs, settings: Mapping[str, Setting], count: int, digits: int, files: Path | None
+) -> Table:
+    """`settings` are the limits and the weights. The kept files of the list are copied to `files`."""
     wishes = wishes_for(designs, settings)
     shares = np.reshape([limit.shares for limit in wishes.limits], (len(wishes.limits), len(designs))).T
     is_within = ~shares.any(axis=1)
@@ -35,27 +41,43 @@ def pick(designs: Designs, settings: Mapping[str, Setting], count: int, digits: 
         rows = shortlist.nearest(designs.losses, shares, wishes.weights, count)
         title = f"{designs.title}: no design meets the limits. These come nearest"
         remarks = [_missed(wishes.limits, row, digits) for row in rows]
-        notes = _about_misses(wishes.limits, digits)
-    records = designs.only(rows).records()
-    origins = len(designs.origins)
-    names = list(records[0])
-    # A reader looks at the objectives first. A file has the order of `export`.
-    shown = [*names[-len(designs.objectives) :], *names[origins : -len(designs.objectives)]]
-    shown += names[:origins] if designs.runs > 1 else []
-    number, why = free_name("pick", names), free_name("why", names)
-    for i, (record, row) in enumerate(zip(records, rows, strict=True)):
-        misses = {} if is_within.any() else _misses(wishes.limits, row)
-        records[i] = {number: i + 1, **record, why: remarks[i], **misses}
-    header = [number, *shown, why]
+        notes = [*_about_misses(wishes.limits, digits), f"Loosen a limit, or {designs.search_on}."]
+    chosen = designs.only(rows)
+    number, why, folder = map(designs.free_name, ("pick", "why", "files"))
+    records = [
+        {number: i + 1, **record, why: remarks[i], **({} if is_within.any() else _misses(wishes.limits, row))}
+        for i, (record, row) in enumerate(zip(chosen.records(), rows, strict=True))
+    ]
+    notes = [*_about_wishes(designs, wishes), *notes, *designs.notes]
+    if files:
+        names, about_files = copy_files(chosen.origins, files)
+        records = [record | {folder: name} for record, name in zip(records, names, strict=True)]
+        notes += about_files
+    # A reader looks at the objectives first, and then at what is limited. A file has the order of `export`.
+    keys = [number, *[designs.free_name("trial")] * designs.has_trials]
+    variables, objectives = designs.headings()
+    limited = [limit.name for limit in wishes.limits if limit.name not in variables]
+    runs = [
+        name for name in map(designs.free_name, ("algo", "seed")) if designs.runs > 1 and name in records[0]
+    ]
+    shown = [*objectives, *limited, *designs.stated, *variables, *runs, why, *[folder] * bool(files)]
+    header = list(dict.fromkeys([*keys, *shown, *chosen.outputs()]))
+    texts = [{name: _text(record.get(name), digits) for name in header} for record in records]
+    if long := [name for name in chosen.outputs() if any(len(row[name]) > _LONGEST_TEXT for row in texts)]:
+        notes.append(f"Long values of {listed(long)} are cut in a table, and whole in CSV.")
     return Table(
         title=title,
         header=header,
-        rows=[[Entry(_text(record[name], digits)) for name in header] for record in records],
-        keys=1,
+        rows=[[Entry(_cut(text) if name in long else text) for name, text in row.items()] for row in texts],
+        keys=len(keys),
         grouped=False,
-        notes=[*_about_wishes(designs, wishes), *notes, *designs.notes],
+        notes=notes,
         records=records,
     )
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 3] + "..."
 
 
 def _text(value: Any, digits: int) -> str:
@@ -94,6 +116,13 @@ def _about_wishes(designs: Designs, wishes: Wishes) -> list[str]:
     notes = [f"Chosen among {counted(len(designs), 'feasible design')} of {counted(designs.runs, 'run')}."]
     if wishes.limits:
         notes.append(f"Limits: {listed([str(limit.setting) for limit in wishes.limits], 20)}.")
+    for limit in wishes.limits:
+        if unknown := int(np.isnan(limit.misses).sum()):
+            lacking = f"{'value' if limit.side == 'only' else 'number'} for {limit.name}"
+            notes.append(f"{counted(unknown, 'design')} without a {lacking} cannot meet {limit.setting}.")
+    if designs.limits:
+        own = [f"{limit.name} {limit.side} {limit.bound:.15g}" for limit in designs.limits]
+        notes.append(f"Feasible means within the problem's own limits: {listed(own, 20)}.")
     if maximised := [objective.name for objective in designs.objectives if objective.maximize]:
         notes.append(f"Higher is better for {listed(maximised, 20)}.")
     if np.ptp(wishes.weights):
@@ -115,4 +144,4 @@ def _about_misses(limits: list[Limit], digits: int) -> list[str]:
         least = limit.misses[limit.shares.argmin()]
         if least:
             notes.append(f"None meets {limit.setting} alone: at best, {_miss(limit, least, digits)}.")
-    return [*notes, "Loosen a limit, or search longer with a larger max_evals."]
+    return notes

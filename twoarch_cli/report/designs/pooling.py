@@ -1,6 +1,6 @@
-"""The feasible designs that the runs on one problem have found, in one table."""
+"""The feasible designs that the runs on one problem have found, in one table. Every reader gets them here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -15,8 +15,11 @@ from twoarch_cli.analysis.options import Options
 from twoarch_cli.analysis.source import Source
 from twoarch_cli.core.arrays import Floats, Indices, Mask, signs
 from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.functions import Limit
+from twoarch_cli.core.trial import Trial
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.report.designs.evaluations import evaluations_of
+from twoarch_cli.report.designs.evaluations import TELL, Evaluations, about_incomplete, evaluations_of
+from twoarch_cli.report.designs.outputs import headings, in_a_cell, outputs_of
 from twoarch_cli.report.designs.quantities import (
     Quantity,
     Warn,
@@ -25,7 +28,22 @@ from twoarch_cli.report.designs.quantities import (
     plain,
     variables_of,
 )
+from twoarch_cli.report.notes.provenance import about_a_new_question
 from twoarch_cli.report.table import Record
+from twoarch_cli.store.cell import Cell
+from twoarch_cli.store.folder import Store
+from twoarch_cli.store.runs import Run
+
+
+class Origin(NamedTuple):
+    """Where a design comes from, and what else is known of it."""
+
+    algo: str  # empty unless several are pooled
+    seed: int
+    cell: Cell
+    store: Store | None  # that has the journal
+    trial: Trial | None  # None without a journal
+    outputs: dict[str, Any]  # but for the objectives, by heading
 
 
 @dataclass(frozen=True)
@@ -35,9 +53,13 @@ class Designs:
     objectives: list[Quantity]
     X: Floats  # NaN for an import that came without variables
     F: Floats  # in the problem's own signs
-    origins: dict[str, np.ndarray]  # the seed of each design's run, and its algorithm if there are several
+    origins: list[Origin]
     runs: int
     notes: list[str]  # about runs that are unfinished, outdated or left out
+    stated: list[str]  # the headings of the outputs that the problem constrains or limits
+    limits: tuple[Limit, ...]  # the problem's own
+    has_trials: bool
+    search_on: str  # how to get more designs
 
     def __len__(self) -> int:
         return len(self.F)
@@ -51,38 +73,80 @@ class Designs:
         """The objectives, and then the variables."""
         return [*zip(self.objectives, self.F.T, strict=True), *zip(self.variables, self.X.T, strict=True)]
 
+    def outputs(self) -> list[str]:
+        """The headings of all further outputs."""
+        return list(dict.fromkeys([*self.stated, *(name for item in self.origins for name in item.outputs)]))
+
+    def output(self, heading: str) -> list[Any]:
+        """None for a design that lacks it."""
+        return [origin.outputs.get(heading) for origin in self.origins]
+
     def only(self, rows: Indices | Mask) -> "Designs":
-        origins = {name: values[rows] for name, values in self.origins.items()}
+        origins = [self.origins[i] for i in np.arange(len(self))[rows]]
         return replace(self, X=self.X[rows], F=self.F[rows], origins=origins)
 
+    def on_front(self) -> Mask:
+        """Which designs no other dominates."""
+        return np.asarray(moocore.is_nondominated(self.losses, keep_weakly=True))
+
     def front(self) -> "Designs":
-        """The designs that no other dominates."""
-        return self.only(moocore.is_nondominated(self.losses, keep_weakly=True))
+        return self.only(self.on_front())
 
     def distinct(self) -> "Designs":
         """Each once, sorted by the objectives. Other variables with equal objectives are another design."""
         table = np.hstack([self.F, np.nan_to_num(self.X, nan=np.inf)])
-        return self.only(np.unique(table, axis=0, return_index=True)[1])
+        # Of several copies, the one of which most is known stays.
+        order = np.argsort([-len(origin.outputs) for origin in self.origins], kind="stable")
+        return self.only(order[np.unique(table[order], axis=0, return_index=True)[1]])
+
+    def headings(self) -> tuple[list[str], list[str]]:
+        """Of the variables, and of the objectives."""
+        variables = [variable.name for variable in self.variables]
+        return variables, [item.name + " (objective)" * (item.name in variables) for item in self.objectives]
+
+    def free_name(self, name: str) -> str:
+        """The heading of one of our own columns."""
+        return free_name(name, [*(item.name for item in self.variables + self.objectives), *self.stated])
 
     def records(self) -> list[Record]:
-        """The origin, the variables and the objectives of each design, in the user's own values."""
-        own: dict[str, list[Any]] = {}
-        for quantity, stored in zip(self.variables + self.objectives, [*self.X.T, *self.F.T], strict=True):
-            name = f"{quantity.name} (objective)" if quantity.name in own else quantity.name
-            own[name] = [plain(value) for value in quantity.own_values(stored)]
-        columns = {free_name(name, own): values.tolist() for name, values in self.origins.items()} | own
+        """The run, the variables, the objectives and the outputs of each design, in the user's own values."""
+        columns: dict[str, list[Any]] = {}
+        if any(origin.algo for origin in self.origins):
+            columns[self.free_name("algo")] = [origin.algo for origin in self.origins]
+        columns[self.free_name("seed")] = [origin.seed for origin in self.origins]
+        variables, objectives = self.headings()
+        own = zip(
+            variables + objectives, self.variables + self.objectives, [*self.X.T, *self.F.T], strict=True
+        )
+        for name, quantity, stored in own:
+            columns[name] = [plain(value) for value in quantity.own_values(stored)]
+        if self.has_trials:  # by these two, `import` and `initial=` know where the further outputs begin
+            trials = [origin.trial for origin in self.origins]
+            columns[self.free_name("trial")] = [trial and trial.id for trial in trials]
+            columns[self.free_name("source")] = [trial and trial.source for trial in trials]
+        columns |= {name: list(map(in_a_cell, self.output(name))) for name in self.outputs()}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     """By one run."""
 
     column: Column
     seed: int
+    run: Run | None
+    evaluations: Evaluations
     variables: list[Quantity]
     X: Floats
     F: Floats
-    is_finished: bool
+    trials: Sequence[Trial | None]  # of each row
+
+    @property
+    def name(self) -> str:
+        return f"seed {self.seed} of {self.column.label}"
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.run is not None and self.run.result.stopped == "pending"
 
 
 def pooled_designs(experiment: Experiment, options: Options, warn: Warn) -> Designs:
@@ -126,57 +190,117 @@ def designs_of(
     row: Row, columns: list[Column], notes: list[str], warn: Warn, with_dominated: bool
 ) -> Designs:
     """`with_dominated` takes every feasible evaluation from a run that has a journal, not just its result."""
-    found = [run for column in columns for run in _found_by(row, column, warn, with_dominated)]
+    found = [run for column in columns for run in found_by(row, column, warn, with_dominated)]
     if not found:
-        raise InputError(f"there is no finished run on {row.title}: repeat `twoarch run`.")
+        remedy = "ask for designs with `twoarch ask`" if _is_lab(row) else "repeat `twoarch run`"
+        raise InputError(f"there is no finished run on {row.title}: {remedy}.")
     found = [run for run in found if run.F.shape[1]]
     if not found:
         raise InputError("these runs were imported as scores alone, so they have no solutions.")
-    notes = notes + _about(row, found)
-    runs = len({(run.column, run.seed) for run in found})
-    if not any(len(run.F) for run in found):
+    designs = pooled(row, found, notes, names_algorithms=len(columns) > 1)
+    if not len(designs):
         raise InputError(_why_none(row, found))
-    found = [run for run in found if len(run.F)]
-    variables = _common_variables(found)
-    sizes = [len(run.F) for run in found]
-    origins = {"algo": np.repeat([run.column.name for run in found], sizes)} if len(columns) > 1 else {}
-    origins["seed"] = np.repeat([run.seed for run in found], sizes)
-    X = np.vstack([_aligned(run, variables) for run in found])
-    F = np.vstack([run.F for run in found])
-    return Designs(row.title, variables, objectives_of(row), X, F, origins, runs, notes)
+    return designs
 
 
-def _why_none(row: Row, found: list[_Found]) -> str:
-    runs = [item.column.sources[row].run(item.seed, []) for item in found]
-    message = "these runs found no feasible solution: give them a larger max_evals."
-    if all(run and 0 < run.result.evals <= run.result.invalid for run in runs):
-        message = "every evaluation of these runs failed, so they have no solution: mend the problem first."
-    if row.cell.description.expensive:
-        message += " `twoarch export rows=all` lists every evaluation, with the cause of each failure."
-    return message
-
-
-def _found_by(row: Row, column: Column, warn: Warn, with_dominated: bool) -> Iterator[_Found]:
+def found_by(row: Row, column: Column, warn: Warn, with_dominated: bool) -> Iterator[Found]:
+    """A journal counts before the stored result, which is only made from it and may be behind."""
     source = column.sources[row]
     for seed in sorted(source.seeds | source.planned):
         skipped: list[str] = []
         run = source.run(seed, skipped)
         warn(skipped)
-        is_finished = run is not None and run.complete
-        made = evaluations_of(source, seed, run, warn) if with_dominated or not is_finished else []
-        if made:
-            question, feasible = source.cell.question, [item for item in made if item.feasible]
-            variables = variables_of(row, source, len(question.space.names))
-            X = np.array([item.x for item in feasible], float).reshape(-1, len(variables))
-            F = np.array([item.f for item in feasible], float).reshape(-1, len(question.objectives))
-            yield _Found(column, seed, variables, X, F, is_finished)
-        if run and (is_finished or not made):  # beside a journal too, which may have lost lines
-            X, F = run.result.X, run.result.F
+        made = evaluations_of(source, seed, run, warn)
+        trials: Sequence[Trial | None]
+        if made.told or made.pending:
+            X, F, trials = _of_journal(source.cell, made, run, with_dominated)
+        elif run:
+            X, F, trials = run.result.X, run.result.F, [None] * len(run.result.F)
             X = X if len(X) == len(F) else np.empty((len(F), 0))
-            yield _Found(column, seed, variables_of(row, source, X.shape[1]), X, F, is_finished)
+        else:
+            continue
+        yield Found(column, seed, run, made, variables_of(row, source, X.shape[1]), X, F, trials)
 
 
-def _common_variables(found: list[_Found]) -> list[Quantity]:
+def _of_journal(
+    cell: Cell, made: Evaluations, run: Run | None, with_dominated: bool
+) -> tuple[Floats, Floats, list[Trial | None]]:
+    question = cell.question
+    rows: list[tuple[Any, Any, Trial | None]] = [(i.x, i.f, i.trial) for i in made.told if i.feasible]
+    if run and made.has_lost_lines:
+        known = {item.x for item in made.told}
+        stored = zip(run.result.X.tolist(), run.result.F.tolist(), strict=False)
+        rows += [(x, f, None) for x, f in stored if tuple(x) not in known]
+    X = np.array([x for x, _, _ in rows], float).reshape(len(rows), len(question.space.names))
+    F = np.array([f for _, f, _ in rows], float).reshape(len(rows), len(question.objectives))
+    kept = np.arange(len(rows))
+    if rows and not with_dominated:
+        kept = kept[moocore.is_nondominated(F * signs(question.maximize), keep_weakly=True)]
+    return X[kept], F[kept], [rows[i][2] for i in kept]
+
+
+def pooled(row: Row, found: list[Found], notes: list[str], names_algorithms: bool = False) -> Designs:
+    filled = [run for run in found if len(run.F)] or found
+    variables, objectives = _common_variables(filled), objectives_of(row)
+    origins = []
+    for run in filled:
+        cell, algo = run.column.sources[row].cell, run.column.name if names_algorithms else ""
+        for trial in run.trials:
+            outputs = outputs_of(cell.question, trial) if trial else {}
+            further = {name: outputs[name] for name in outputs if name not in cell.question.objectives}
+            origins.append(Origin(algo, run.seed, cell, run.evaluations.store, trial, further))
+    question = next((item.cell.question for item in origins if item.trial), None)
+    stated = [name for name in question.needed if name not in question.objectives] if question else []
+    names = [*stated, *(name for origin in origins for name in origin.outputs)]
+    heading = headings(names, {quantity.name for quantity in variables + objectives}, stated)
+    return Designs(
+        row.title,
+        variables,
+        objectives,
+        np.vstack([_aligned(run, variables) for run in filled]),
+        np.vstack([run.F for run in filled]),
+        [
+            item._replace(outputs={heading[key]: item.outputs[key] for key in item.outputs})
+            for item in origins
+        ],
+        runs=len(found),
+        notes=notes + _about(row, found),
+        stated=[heading[name] for name in stated],
+        limits=question.limits if question else (),
+        has_trials=question is not None,
+        search_on=_search_on(row, found),
+    )
+
+
+def _is_lab(row: Row) -> bool:
+    return any(source.is_lab for source in row.sources)
+
+
+def _search_on(row: Row, found: list[Found]) -> str:
+    if any(run.evaluations.pending and (run.is_waiting or _is_lab(row)) for run in found):
+        return f"tell the pending results with {TELL}"
+    if _is_lab(row) or any(run.is_waiting for run in found):
+        return "ask for more designs with `twoarch ask` or `Optimizer.ask`"
+    return "search longer with a larger max_evals"
+
+
+def _why_none(row: Row, found: list[Found]) -> str:
+    told = [item for run in found for item in run.evaluations.told]
+    if not told and any(run.is_waiting for run in found):
+        return f"these runs have no results yet: {_search_on(row, found)}."
+    message = f"these runs found no feasible solution: {_search_on(row, found)}."
+    if told and row.cell.description.question.get("limits"):
+        message += " You can also loosen the problem's limits, which costs no evaluation."
+    stored = (item.run and 0 < item.run.result.evals <= item.run.result.invalid for item in found)
+    if all(item.has_failed for item in told) if told else all(stored):
+        remedy = _search_on(row, found) if _is_lab(row) else "mend the problem first"
+        message = f"every evaluation of these runs failed, so they have no solution: {remedy}."
+    if row.cell.description.expensive:
+        message += " `twoarch export rows=all` lists every evaluation, with the cause of each failure."
+    return " ".join([message, *_left_out(found)])
+
+
+def _common_variables(found: list[Found]) -> list[Quantity]:
     """All that any run has. Our own runs describe them best, so they come before imports."""
     variables: dict[str, Quantity] = {}
     for run in sorted(found, key=lambda run: run.column.cell.imported):
@@ -188,7 +312,7 @@ def _common_variables(found: list[_Found]) -> list[Quantity]:
     return list(variables.values())
 
 
-def _aligned(run: _Found, variables: list[Quantity]) -> Floats:
+def _aligned(run: Found, variables: list[Quantity]) -> Floats:
     if run.variables == variables:
         return run.X
     own = {variable.name: variable.own_values(run.X[:, j]) for j, variable in enumerate(run.variables)}
@@ -199,13 +323,28 @@ def _aligned(run: _Found, variables: list[Quantity]) -> Floats:
     return X
 
 
-def _about(row: Row, found: list[_Found]) -> list[str]:
-    notes = []
-    if unfinished := [f"seed {run.seed} of {run.column.label}" for run in found if not run.is_finished]:
+def _about(row: Row, found: list[Found]) -> list[str]:
+    notes, unfinished = [], []
+    for run in found:
+        if not (run.is_waiting or run.column.sources[row].is_lab):
+            unfinished += [] if run.run and run.run.complete else [run.name]
+        elif run.evaluations.pending:
+            notes.append(
+                f"Pending: {counted(run.evaluations.pending, 'trial')} of {run.name}. The results so far are "
+                f"used; tell the others with {TELL}."
+            )
+    if unfinished:
         notes.append(
             f"{counted(len(unfinished), 'run')} did not finish, namely {listed(unfinished)}. "
             "The designs found so far are used; repeat `twoarch run` to go on."
         )
-    if any(run.column.sources[row].outdated_problem for run in found):
-        notes.append("Warning: the problem's code has changed since some of these designs were evaluated.")
-    return notes
+    if outdated := [source for run in found if (source := run.column.sources[row]).outdated_problem]:
+        notes.append(
+            "Warning: the problem's file or code has changed since some of these designs were evaluated."
+        )
+        notes += about_a_new_question(outdated)
+    return notes + _left_out(found)
+
+
+def _left_out(found: list[Found]) -> list[str]:
+    return [note for run in found for note in about_incomplete(run.evaluations.told, run.name, "Left out")]

@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from twoarch_cli.config.words import Setting, scalar, spelled
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError, unknown
+from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.parameters import NonNegative, checked
 from twoarch_cli.core.wording import listed
+from twoarch_cli.report.designs.outputs import SUFFIX, in_a_cell, number
 from twoarch_cli.report.designs.pooling import Designs
 from twoarch_cli.report.designs.quantities import Quantity
 
@@ -37,14 +40,16 @@ def wishes_for(designs: Designs, settings: Mapping[str, Setting]) -> Wishes:
     """`settings` are those whose keys begin with one of GROUPS."""
     limits = []
     weights = np.ones(len(designs.objectives))
-    names = [quantity.name for quantity, _ in designs.columns()]
+    names = [quantity.name for quantity, _ in designs.columns()] + designs.outputs()
     for key, setting in settings.items():
         group, _, name = key.partition(".")
         if group == "weight":
             place = _place("objective", name, names[: len(weights)])
             weights[place] = checked(key, setting.value(), NonNegative)
         else:
-            limits.append(_limit(designs, _place("objective or variable", name, names), group, setting))
+            name += SUFFIX * (name not in names and name + SUFFIX in names)
+            place = _place("objective, variable or output", name, names)
+            limits.append(_limit(designs, place, names[place], group, setting))
     if not weights.any():
         raise InputError("every weight is 0: give at least one objective a weight above 0.")
     _check_consistent(limits)
@@ -61,24 +66,51 @@ def _place(what: str, name: str, names: list[str]) -> int:
     return alike[0]
 
 
-def _limit(designs: Designs, place: int, side: str, setting: Setting) -> Limit:
-    quantity, stored = designs.columns()[place]
+def _limit(designs: Designs, place: int, name: str, side: str, setting: Setting) -> Limit:
+    is_output = place >= len(designs.columns())
     if side == "only":
-        allowed = [_allowed(quantity, setting, str(word)) for word in setting.names()]
-        misses = np.where(np.isnan(stored), np.nan, ~np.isin(stored, allowed))
-        return Limit(setting, side, quantity.name, misses, np.nan_to_num(misses, nan=np.inf))
+        if is_output:
+            misses = _other_outputs(designs.output(name), setting)
+        else:
+            quantity, stored = designs.columns()[place]
+            allowed = [_allowed(quantity, setting, str(word)) for word in setting.names()]
+            misses = np.where(np.isnan(stored), np.nan, ~np.isin(stored, allowed))
+        return Limit(setting, side, name, misses, np.nan_to_num(misses, nan=np.inf))
     bound = checked(setting.key, setting.value(), float)
-    values = _numbers(quantity, stored, setting)
+    if is_output:
+        values = _output_numbers(name, designs.output(name), setting)
+    else:
+        values = _numbers(*designs.columns()[place], setting)
     misses = np.maximum(0, values - bound if side == "max" else bound - values)
     # A miss counts as a share of the range of the good designs, which depends on no unit and no zero point.
-    on_front = _numbers(quantity, designs.front().columns()[place][1], setting)
-    span = _range(on_front) or _range(values) or _range(np.append(values, bound)) or 1
-    return Limit(setting, side, quantity.name, misses, np.nan_to_num(misses / span, nan=np.inf))
+    span = _range(values[designs.on_front()]) or _range(values) or _range(np.append(values, bound)) or 1
+    return Limit(setting, side, name, misses, np.where(np.isnan(misses), np.inf, misses / span))
 
 
 def _range(values: Floats) -> float:
-    known = values[~np.isnan(values)]
+    known = values[np.abs(values) <= MAX_MAGNITUDE]
     return float(np.ptp(known)) if len(known) else 0.0
+
+
+def _output_numbers(name: str, values: list[Any], setting: Setting) -> Floats:
+    numbers = np.array([number(value) for value in values])
+    if np.isnan(numbers).all() and any(isinstance(in_a_cell(value), str) for value in values):
+        raise InputError(
+            f"{setting}: the values of {name} are no numbers. Name those that you accept with only.{name}=."
+        )
+    return numbers
+
+
+def _other_outputs(values: list[Any], setting: Setting) -> Floats:
+    """1 for a value that `only.` does not name. Letter case matters only where it tells two texts apart."""
+    cells = [in_a_cell(value) for value in values]
+    words = {str(word) for word in setting.names()}
+    loose, numbers = {word.casefold() for word in words - set(cells)}, set(map(number, words))
+
+    def is_named(cell: str | float) -> bool:
+        return cell in words or cell.casefold() in loose if isinstance(cell, str) else cell in numbers
+
+    return np.array([np.nan if cell is None else not is_named(cell) for cell in cells], float)
 
 
 def _numbers(quantity: Quantity, stored: Floats, setting: Setting) -> Floats:

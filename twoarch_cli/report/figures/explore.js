@@ -1,4 +1,4 @@
-// The page of kind=explore. explore.py makes its data. A user's text enters the page only as textContent.
+// The page of kind=explore. explore.py makes its data. A user's text enters the page only as textContent or title.
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
@@ -46,8 +46,10 @@ function chosenDesigns() {
   return designs;
 }
 
+// An output may mix numbers with texts and empty cells. Its numbers stay together.
 function compare(a, b) {
-  return typeof a === "number" && typeof b === "number" ? a - b : asText(a).localeCompare(asText(b));
+  const [isNumberA, isNumberB] = [a, b].map((value) => typeof value === "number");
+  return isNumberA && isNumberB ? a - b : isNumberB - isNumberA || asText(a).localeCompare(asText(b));
 }
 
 function asText(value, digits = 6) {
@@ -108,7 +110,11 @@ function show() {
 function tableRow(design) {
   const row = document.createElement("tr");
   for (const value of data.rows[design]) {
-    row.insertCell().textContent = asText(value);
+    const cell = row.insertCell();
+    cell.textContent = asText(value);
+    if (cell.textContent.length > 30) {
+      cell.title = cell.textContent; // the cell may be cut
+    }
   }
   row.onmouseenter = () => (sources.pointed.data = lines([design]));
   row.onmouseleave = () => (sources.pointed.data = lines([]));

@@ -5,6 +5,7 @@ Bokeh draws on a plain canvas, so no graphics card is needed. explore.js holds w
 
 import html
 import json
+import math
 import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -18,7 +19,9 @@ from bokeh.plotting import figure
 from bokeh.resources import Resources
 
 from twoarch_cli.core.arrays import Floats
+from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.wording import counted, listed
+from twoarch_cli.report.designs.outputs import number
 from twoarch_cli.report.designs.pooling import Designs
 from twoarch_cli.report.designs.quantities import Quantity, short
 from twoarch_cli.report.figures.settings import PlotSettings
@@ -26,7 +29,7 @@ from twoarch_cli.report.figures.ticks import round_values
 from twoarch_cli.report.render import csv
 from twoarch_cli.report.table import Table, printable
 
-_MOST_VARIABLES = 40  # that get an axis
+_MOST_VARIABLES = _MOST_OUTPUTS = 40  # that get an axis
 _LOG_SPAN = 1000  # an objective whose largest value is so many times its smallest gets a logarithmic axis
 _AXIS_WIDTH = 130  # pixels
 _LETTERS = 18  # that fit in a line above an axis
@@ -50,8 +53,12 @@ def explore(designs: Designs, settings: PlotSettings) -> tuple[str, str]:
     """The page, and the note that stands on it."""
     if settings.rows == "front":
         designs = designs.front()
-    columns = designs.columns()[: len(designs.objectives) + _MOST_VARIABLES]
-    axes = [_axis(*column, j < len(designs.objectives), settings.scale) for j, column in enumerate(columns)]
+    m, outputs = len(designs.objectives), _numeric_outputs(designs)
+    stated = [column for column in outputs[:_MOST_OUTPUTS] if column[0].name in designs.stated]
+    # What the problem names comes first, so that it is in sight without scrolling.
+    columns = [*designs.columns()[:m], *stated, *designs.columns()[m : m + _MOST_VARIABLES]]
+    columns += outputs[len(stated) : _MOST_OUTPUTS]
+    axes = [_axis(*column, j < m, settings.scale) for j, column in enumerate(columns)]
     records = designs.records()
     csv_header, *csv_rows = csv.render(
         [Table(title="", header=[], rows=[], keys=0, records=records)]
@@ -60,10 +67,10 @@ def explore(designs: Designs, settings: PlotSettings) -> tuple[str, str]:
         "plot": json_item(_plot(axes)),
         "axes": [asdict(axis) for axis in axes],
         "header": [printable(name) for name in records[0]],
-        "rows": [list(record.values()) for record in records],
+        "rows": [list(map(_in_json, record.values())) for record in records],
         "csv": {"header": csv_header, "rows": csv_rows},
     }
-    note = _note(designs, settings)
+    note = _note(designs, len(outputs), settings)
     here = Path(__file__).parent
     page = Template((here / "explore.html").read_text(encoding="utf-8")).substitute(
         title=html.escape(printable(designs.title)),
@@ -76,13 +83,35 @@ def explore(designs: Designs, settings: PlotSettings) -> tuple[str, str]:
     return page, note
 
 
-def _note(designs: Designs, settings: PlotSettings) -> str:
+def _numeric_outputs(designs: Designs) -> list[tuple[Quantity, Floats]]:
+    """Those that are worth an axis: the problem names them, or their numbers differ."""
+    columns = []
+    for name in designs.outputs():
+        said = designs.output(name)
+        values = np.array([math.nan if isinstance(value, str) else number(value) for value in said])
+        values[np.abs(values) > MAX_MAGNITUDE] = math.nan
+        known = values[~np.isnan(values)]
+        if len(known) and (name in designs.stated or np.ptp(known)):
+            columns.append((Quantity(name, whole=not (known % 1).any()), values))
+    return columns
+
+
+def _in_json(value: Any) -> Any:
+    """JSON has no infinity."""
+    return str(value) if isinstance(value, float) and math.isinf(value) else value
+
+
+def _note(designs: Designs, numeric_outputs: int, settings: PlotSettings) -> str:
     kind = "non-dominated" if settings.rows == "front" else "feasible"
     sentences = [
         f"The page shows {counted(len(designs), f'{kind} design')} of {counted(designs.runs, 'run')}."
     ]
     if len(designs.variables) > _MOST_VARIABLES:
         sentences.append(f"The first {_MOST_VARIABLES} variables have an axis, and the table has them all.")
+    if numeric_outputs > _MOST_OUTPUTS:
+        sentences.append(
+            f"The first {_MOST_OUTPUTS} numeric outputs have an axis, and the table has them all."
+        )
     if unknown := [quantity.name for quantity, values in designs.columns() if np.isnan(values).any()]:
         sentences.append(f"Some imported designs came without {listed(unknown)}.")
     return " ".join(sentences + designs.notes)

@@ -61,7 +61,12 @@ def left_out(board: Scoreboard) -> list[str]:
     for row, column, sample in board.cells():
         if runs := sample.other_budgets:
             evals = phrases.span(score.evals for score in runs.values())
-            cause = "" if all(score.complete for score in runs.values()) else ", stopped by max_seconds"
+            causes = {
+                ", waiting for results" if score.waiting else ", stopped by max_seconds"
+                for score in runs.values()
+                if not score.complete
+            }
+            cause = "".join(sorted(causes))
             items.append(
                 f"{phrases.seeds(runs)} of {phrases.place(row, column)} ({evals} evaluations{cause})"
             )
@@ -86,18 +91,25 @@ def _mixed(board: Scoreboard) -> list[str]:
 
 
 def _ended_early(board: Scoreboard) -> list[str]:
-    stopped, finished = [], []
+    waiting, stopped, finished = [], [], []
     for row, column, sample in board.cells():
         cell, evals = sample.source.cell, _evals(sample)
-        if not evals:
+        if not (evals or sample.waiting):
             continue
-        spent = f"{phrases.place(row, column)} ({phrases.span(evals)} evaluations)"
+        spent = f"{phrases.place(row, column)} ({phrases.span(evals or [0])} evaluations)"
         limit = 0 if cell.imported or cell.max_generations else cell.max_evals or 0
-        if not any(score.complete for score in sample.scores.values()):
+        if sample.waiting:
+            waiting.append(spent)
+        elif not any(score.complete for score in sample.scores.values()):
             stopped.append(spent)
         elif min(evals) < limit:
             finished.append(spent)
     sentences = []
+    if waiting:
+        sentences.append(
+            f"Waiting for results: runs of {phrases.first_few(waiting, _ALL_RUNS)}. Tell the pending trials, "
+            "or ask for more. The latest results may count here only when no trial is pending."
+        )
     if stopped:
         sentences.append(f"Stopped by max_seconds: all runs of {phrases.first_few(stopped, _ALL_RUNS)}.")
     if finished:
@@ -121,7 +133,9 @@ def _equal(one: Sample, other: Sample) -> bool:
     a, b = one.source.cell, other.source.cell
     if set(_evals(one)) == set(_evals(other)):  # both may have ended early, with all designs tried
         return True
-    if a.imported or b.imported or one.stopped_by_time or other.stopped_by_time:
+    is_open = any(s.stopped_by_time or s.waiting for s in (one, other))
+    has_no_budget = not (a.max_evals or a.max_generations)
+    if a.imported or b.imported or is_open or has_no_budget:
         return same_budget(_longest(one), _longest(other))
     return (a.max_evals, a.max_generations) == (b.max_evals, b.max_generations)
 

@@ -3,6 +3,7 @@
 from twoarch_cli.analysis.instances import maximised
 from twoarch_cli.analysis.labels import grouped, is_built_in
 from twoarch_cli.analysis.scoreboard import Scoreboard
+from twoarch_cli.analysis.source import Source
 from twoarch_cli.core import catalog
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.report.notes import phrases
@@ -66,12 +67,25 @@ def outdated(board: Scoreboard) -> list[str]:
     on_old_problems = [(row, column) for row, column, sample in cells if sample.source.outdated_problem]
     for row, group in grouped(on_old_problems, lambda item: item[0]).items():
         who = "all runs" if row.outdated else phrases.labels(column for _, column in group)
-        items.append(f"{who} on {row.title}, a problem whose code has changed since")
+        items.append(f"{who} on {row.title}, a problem whose file or code has changed since")
     if not items:
         return []
     return [
         f"Warning: these runs were made by older code: {phrases.first_few(items, '`twoarch status`')}. "
-        "Run them again, or leave them out with code=latest."
+        "Run them again, or leave them out with code=latest.",
+        *about_a_new_question([sample.source for _, _, sample in cells if sample.source.outdated_problem]),
+    ]
+
+
+def about_a_new_question(outdated: list[Source]) -> list[str]:
+    """A reader never loads the problem's file, so it cannot tell such an edit from any other."""
+    expensive = [source for source in outdated if source.cell.description.expensive]
+    if not expensive:
+        return []
+    command = "the next `twoarch ask` with that file" if expensive[0].is_lab else "repeating the run"
+    return [
+        f"If you changed only limits, bounds or objectives, {command} applies them to the stored trials, "
+        "and none is paid for again."
     ]
 
 

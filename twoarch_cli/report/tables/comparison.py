@@ -119,6 +119,8 @@ def _remark(sample: Sample, row: Row, column: Column, usual_runs: int) -> str:
         remarks.append(f"{sample.valueless} {sample.lack}")
     if sample.stopped_by_time:
         remarks.append("time limit")
+    if sample.waiting:
+        remarks.append("pending")
     if column.age.startswith("partly") and row in column.outdated_rows:
         remarks.append("outdated")
     return f" [{', '.join(remarks)}]" if remarks else ""

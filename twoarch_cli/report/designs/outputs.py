@@ -1,0 +1,67 @@
+"""All that a simulator said besides the objectives, as the columns of a table."""
+
+import json
+import math
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from twoarch_cli.core.question import Question
+from twoarch_cli.core.trial import Trial
+
+# Our own columns in any table of designs. An output has the same heading in all of those.
+_OURS = re.compile(
+    r"(run_)*(algo|problem|m|seed|trial|evaluation|status|feasible|seconds|source|cause|stderr"
+    r"|pick|why|files)|miss\.(max|min|only)\..*|\s*"
+)
+SUFFIX = " (output)"
+
+
+def outputs_of(question: Question, trial: Trial) -> dict[str, Any]:
+    """A dictionary's items are named `outer.inner`. What the question takes as a number is one here too."""
+    said = question.outputs(trial)
+    outputs = dict(items := list(_flat(said)))
+    if len(outputs) < len(items):  # a name with a dot is there in both forms
+        outputs = said
+    for name in question.needed:
+        if not math.isnan(number(outputs.get(name))):
+            outputs[name] = number(outputs[name])
+    return outputs
+
+
+def _flat(outputs: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in outputs.items():
+        if isinstance(value, dict) and value:
+            yield from _flat(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def headings(names: Iterable[str], taken: Collection[str], stated: Collection[str]) -> dict[str, str]:
+    """By name. Those that the problem has `stated` come before our own columns, as its variables do."""
+    found = {name: name for name in names}
+    for name in [n for n in found if n in taken or (_OURS.fullmatch(n) and n not in stated)]:
+        while found[name] in found or found[name] in taken:
+            found[name] += SUFFIX
+    return found
+
+
+def number(value: Any) -> float:
+    """NaN if it is none. As for an objective, a number may stand in a text or alone in a list."""
+    while isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    if value is not None and not isinstance(value, bool):
+        with suppress(TypeError, ValueError, OverflowError):
+            return float(value)
+    return math.nan
+
+
+def in_a_cell(value: Any) -> str | float | None:
+    """A number, a text, or None for no value."""
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, float):
+        return None if math.isnan(value) else value
+    is_exact = type(value) is int and abs(value) <= 2**53  # browsers and spreadsheets round longer ones
+    return value if is_exact or value is None else str(value)
