@@ -12,6 +12,8 @@ from twoarch_cli.core.errors import InputError, unknown
 # Imported only when called, so that each command pays for its own libraries alone.
 _MODULES = {
     "run": "run",
+    "ask": "ask",
+    "tell": "tell",
     "report": "report",
     "plot": "plot",
     "pick": "pick",
@@ -29,13 +31,15 @@ Run many-objective evolutionary algorithms, and print the comparison tables of t
 
 commands:
   run      make runs and store them; repeating a command resumes it
+  ask      write a sheet of designs to try in a lab
+  tell     store the results in such a sheet
   report   print a table of the stored runs, with significance marks
   plot     draw fronts, convergence and other figures
   pick     choose a few designs that meet your limits
   import   take in results of other tools
   export   write the solutions of runs as CSV
-  status   list a folder's runs: done, missing, failed or outdated
-  remove   delete stored runs
+  status   list a folder's runs: done, missing, failed or outdated; and pending trials
+  remove   delete stored runs, or withdraw pending trials
   list     show the algorithms, problems, metrics and studies
 
 examples:

@@ -54,24 +54,39 @@ class Records:
 
 def read_records(path: Path, hints: Hints) -> Records:
     """`hints` has the names of the problem."""
-    is_array = ending(path) in ARRAY_ENDINGS
-    sheet = _sheet_of_arrays(path) if is_array else read_sheet(path, headings=hints.variable_names)
-    table = find_table(sheet, names=[*hints.names, *hints.constraint_names], has_header=True)
+    table = table_in(path, hints, hints.variable_names)
     places = _places(table, hints)
+    rows = rows_by_name(table, places)
+    numbers = numbers_in(rows, hints)
+    mark = table.sheet.decimal_mark([(line, text) for line, _, text in numbers], table.separator)
+    for line, name, text in numbers:
+        rows[line].values[name] = to_float(text, mark)
+    return _judged(table, hints, places, rows)
+
+
+def table_in(path: Path, hints: Hints, headings: Sequence[str]) -> DataTable:
+    """Of a workbook, the sheet that has these `headings`."""
+    sheet = _sheet_of_arrays(path) if ending(path) in ARRAY_ENDINGS else read_sheet(path, headings=headings)
+    return find_table(sheet, names=[*hints.names, *hints.constraint_names], has_header=True)
+
+
+def rows_by_name(table: DataTable, places: dict[str, int]) -> dict[int, Record]:
+    """Their numbers are still texts."""
     rows = {}
     for line, fields in table.rows.items():
         texts = {name: plain_text(fields[j]) for name, j in places.items()}
         rows[line] = Record({name: text or None for name, text in texts.items()}, texts)
-    numbers = [
+    return rows
+
+
+def numbers_in(rows: dict[int, Record], hints: Hints) -> list[tuple[int, str, str]]:
+    """The line, name and text of each."""
+    return [
         (line, name, text)
         for line, row in rows.items()
         for name, text in row.texts.items()
         if is_finite_number(text) and _may_be_a_number(text, hints.choices.get(name))
     ]
-    mark = sheet.decimal_mark([(line, text) for line, _, text in numbers], table.separator)
-    for line, name, text in numbers:
-        rows[line].values[name] = to_float(text, mark)
-    return _judged(table, hints, places, rows)
 
 
 def _may_be_a_number(text: str, choices: Sequence[object] | None) -> bool:
@@ -97,18 +112,21 @@ def records_of(title: str, given: Sequence[Mapping[Any, Any]], hints: Hints) -> 
     return _judged(table, hints, places, rows)
 
 
-def _places(table: DataTable, hints: Hints) -> dict[str, int]:
+def named_columns(table: DataTable, names: Sequence[str]) -> dict[str, int]:
     """The column of each name that has one."""
-    names = [*hints.variable_names, *hints.objective_names, *hints.constraint_names]
     found = matching_columns(table.header, names)
     if twice := [name for name in found if len(found[name]) > 1]:
         raise InputError(f"{table.sheet.title} has several columns '{twice[0]}': keep one.")
-    if missing := [name for name in hints.variable_names if name not in found]:
+    return {name: columns[0] for name, columns in found.items()}
+
+
+def _places(table: DataTable, hints: Hints) -> dict[str, int]:
+    places = named_columns(table, [*hints.variable_names, *hints.objective_names, *hints.constraint_names])
+    if missing := [name for name in hints.variable_names if name not in places]:
         there = f" It has {listed(table.header, 12)}." if any(table.header) else " It has no header."
         raise InputError(
             f"{table.sheet.title} has no column for {listed(missing)}: every variable needs one.{there}"
         )
-    places = {name: columns[0] for name, columns in found.items()}
     numbered = [j for j in _optunas_values(table) if table.name(j).partition("_")[2].isdigit()]
     if len(numbered) != len(hints.objective_names) or places.keys() >= set(hints.objective_names):
         return places
@@ -122,7 +140,7 @@ def _optunas_values(table: DataTable) -> list[int]:
 
 
 def _judged(table: DataTable, hints: Hints, places: dict[str, int], rows: dict[int, Record]) -> Records:
-    no_designs = _rows_without_a_design(table, hints, places)
+    no_designs = rows_without_a_design(table, hints, places)
     table = table.only(line for line in table.rows if line not in no_designs)
     records = Records(table.sheet, {line: rows[line] for line in table.rows})
     records.notes = table.notes + notes_on_rows(table.sheet, no_designs)
@@ -149,12 +167,12 @@ def _judged(table: DataTable, hints: Hints, places: dict[str, int], rows: dict[i
     return records
 
 
-def _rows_without_a_design(table: DataTable, hints: Hints, places: dict[str, int]) -> Reasons:
+def rows_without_a_design(table: DataTable, hints: Hints, places: dict[str, int]) -> Reasons:
     """Types or units under the header, and remarks beside the table."""
-    numeric = [places[name] for name in hints.variable_names if name not in hints.choices]
+    numeric = [places[name] for name in hints.variable_names if name in places.keys() - hints.choices.keys()]
     reasons = {}
     for line, fields in table.rows.items():
-        has_choice = any(fields[places[name]] in choices for name, choices in hints.choices.items())
+        has_choice = any(fields[j] in hints.choices.get(name, ()) for name, j in places.items())
         has_number = any(is_number(fields[j]) for j in places.values())
         if has_choice or has_number or not any(fields[j] for j in numeric):
             break

@@ -31,6 +31,11 @@ def is_unfinished(text: str) -> bool:
     return any(pattern.fullmatch(bare(text)) for pattern in (_FAILED, _UNFINISHED))
 
 
+def says_failed(text: str) -> bool:
+    """Plainly, and perhaps with a cause, as `failed: it cracked` does."""
+    return bool(_FAILED.fullmatch(bare(re.split(r"[:;,(]|\s[-\u2013]\s", text)[0])))
+
+
 def verdicts(heading: str, texts: Collection[str]) -> dict[str, bool]:
     """For each text of a column of states, whether it means success. One that we do not know is absent."""
     states = set(texts) - {""}

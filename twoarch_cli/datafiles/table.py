@@ -18,6 +18,7 @@ from twoarch_cli.datafiles.sheet import Sheet, is_comment, is_finite_number, is_
 from twoarch_cli.datafiles.workbook import read_sheet
 
 _Rows = dict[int, list[str]]  # fields by line
+_MOST_NAMED = 20  # bad rows
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,8 @@ def plain_text(text: str) -> str:
 
 
 def _fill_rows(sheet: Sheet, layout: SheetLayout, rows: _Rows, width: int) -> None:
-    """Give back the empty fields at the end of each row, and refuse a row of another length."""
+    """Give back the empty fields at the end of each row, and refuse the rows of another length."""
+    faults = []
     for line, fields in rows.items():
         if len(fields) == width:
             continue
@@ -136,8 +138,11 @@ def _fill_rows(sheet: Sheet, layout: SheetLayout, rows: _Rows, width: int) -> No
         says_failed = len(fields) < width and is_missing(fields[-1])
         if not (has_all or says_failed):
             model = "the header" if layout.header else "the first row of numbers"
-            raise sheet.fault(line, f"it has {len(fields)} fields, and {model} has {width}")
+            faults.append(str(sheet.fault(line, f"it has {len(fields)} fields, and {model} has {width}")))
         fields += [""] * (width - len(fields))
+    if faults:
+        more = [f"... and {len(faults) - _MOST_NAMED:,} more."] if len(faults) > _MOST_NAMED else []
+        raise InputError("\n  ".join([*faults[:_MOST_NAMED], *more]))
 
 
 def _other_lines(sheet: Sheet, layout: SheetLayout, width: int) -> list[str]:

@@ -50,7 +50,7 @@ class StartingDesigns:
         return hashlib.sha256(table.astype("<f8").tobytes()).hexdigest()[:12]
 
 
-class _OutsideTheSpace(Exception):
+class _OutsideTheSpace(InputError):
     """A value that its variable cannot take. The message says so in the same words for each such row."""
 
 
@@ -186,8 +186,8 @@ def _usable(problem: Problem, records: Records, notes: list[str]) -> tuple[np.nd
 def _variable(space: Space, i: int, row: Record) -> float:
     name = space.names[i]
     if i in space.choices:
-        return _choice(space, i, row)
-    number = _number(name, row.values[name])
+        return choice_of(space, i, row)
+    number = number_of(name, row.values[name])
     if math.isnan(number):
         raise InputError(f"{name} has no value.")
     if not space.lower[i] <= number <= space.upper[i]:
@@ -197,8 +197,8 @@ def _variable(space: Space, i: int, row: Record) -> float:
     return number
 
 
-def _choice(space: Space, i: int, row: Record) -> int:
-    """A text may stand for a number or a truth value, or be in other letter case."""
+def choice_of(space: Space, i: int, row: Record) -> int:
+    """Its position. A text may stand for a number or a truth value, or be in other letter case."""
     name, choices = space.names[i], space.choices[i]
     text, value = row.texts.get(name), row.values[name]
     if value is None and None not in choices:
@@ -221,11 +221,12 @@ def _loosely(choice: Any) -> str:
 
 def _result(name: str, row: Record) -> float:
     """NaN if the row lacks it."""
-    number = _number(name, row.values.get(name))
+    number = number_of(name, row.values.get(name))
     return number if abs(number) <= MAX_MAGNITUDE else math.nan
 
 
-def _number(name: str, value: Any) -> float:
+def number_of(name: str, value: Any) -> float:
+    """NaN for an empty cell, and for whatever else stands for no result."""
     if value is None or (isinstance(value, str) and stands_for_no_result(value.strip())):
         return math.nan
     try:

@@ -3,9 +3,10 @@
 import math
 import reprlib
 import time
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Real
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from twoarch_cli.core.errors import InputError
@@ -15,7 +16,7 @@ from twoarch_cli.core.variables import Design
 from twoarch_cli.optimizer.trials import Trials
 from twoarch_cli.workers.outcome import Outcome
 
-_ROUNDING = 1e-7  # a spreadsheet saves a number with fewer digits than it was given
+_ROUNDING = 5e-6  # a spreadsheet may save a number with six digits, without being asked to
 
 
 class Answer(NamedTuple):
@@ -30,14 +31,19 @@ class Answer(NamedTuple):
 class Telling:
     """Works out what some answers change, without storing anything."""
 
-    def __init__(self, trials: Trials, may_replace: bool, option: str) -> None:
-        """`option` is how the user asks for `may_replace`."""
+    def __init__(self, trials: Trials, may_replace: bool, option: str, rounding: float = 0.0) -> None:
+        """`option` is how the user asks for `may_replace`.
+
+        A number that has lost digits is still the same one, up to the relative error `rounding`.
+        """
         self._trials, self._question = trials, trials.question
-        self._may_replace, self._option = may_replace, option
+        self._may_replace, self._option, self._rounding = may_replace, option, max(rounding, _ROUNDING)
         self.changes: dict[int | Row, Trial] = {}  # by id; a starting design has none
+        self.corrected: set[int] = set()  # the ids among them whose earlier answer gives way
         self.faults: list[tuple[Answer, str]] = []
         self.trials: list[Trial] = []  # for each sound answer, its trial as it will be
         self._own: dict[Row, Trial] = {}
+        self._taken: dict[int | Row, list[Answer]] = defaultdict(list)
 
     def take(self, answers: Iterable[Answer]) -> "Telling":
         for answer in answers:
@@ -50,35 +56,41 @@ class Telling:
     def _take(self, answer: Answer) -> Trial:
         question, outcome = self._question, answer.outcome
         earlier = self._earlier(answer)
+        key = earlier.id or question.row(earlier.design)
+        earlier = self.changes.get(key, earlier)
         has_results = outcome.status != "ok" or outcome.unnamed or outcome.outputs.keys() & question.needed
-        is_open = earlier.state in ("pending", "withdrawn")
-        if not has_results and (is_open or not earlier.has_answer or not outcome.outputs):
+        if not (has_results or (earlier.has_answer and outcome.outputs)):
             return earlier
-        design = self._design(question.design(earlier), answer.design)
-        clashes = list(self._clashes(earlier, design, outcome))
+        self._check_against_others(key, answer)
+        is_open = earlier.state in ("pending", "withdrawn")
+        stored, before = question.design(earlier), question.outputs(earlier)
+        has_settings = bool(before) or not is_open  # else they are only what was asked
+        design = self._design(stored, self._news(stored, answer.design) if has_settings else answer.design)
+        outputs = self._news(
+            before, question.outputs(Trial(0, design, outputs=outcome.outputs, unnamed=outcome.unnamed))
+        )
+        clashes = [
+            *self._differences(stored if has_settings else {}, design),
+            *self._differences(before, outputs),
+        ]
+        has_failed = not (is_open or earlier.has_answer)
+        if has_failed if outcome.status == "ok" else earlier.state == "ok":
+            clashes.insert(0, "a failure" if has_failed else "results")
         if clashes and not self._may_replace:
             name = f"trial {earlier.id}" if earlier.id else "this starting design"
             raise InputError(f"{name} was told before, with {clashes[0]}. To correct it, add {self._option}.")
-        before = question.outputs(earlier)
-        if not (is_open or clashes or outcome.outputs.keys() - before.keys()):
+        has_new_cause = has_failed and self._may_replace and outcome.cause != earlier.cause
+        if not (clashes or outputs or has_new_cause or (is_open and outcome.status != "ok")):
             return earlier
+        if clashes or has_new_cause:
+            self.corrected.add(earlier.id)
         if outcome.status == "ok" and not outcome.unnamed:
-            outcome = replace(outcome, outputs=before | outcome.outputs, seconds=earlier.seconds)
+            outcome = replace(outcome, outputs=before | outputs, seconds=earlier.seconds)
         trial = with_outcome(question, replace(earlier, design=design, source="told"), outcome)
-        if (
-            trial.has_answer
-            and trial.state == "failed"
-            and set(question.needed) - question.outputs(trial).keys()
-        ):
+        if trial.has_answer and trial.state == "failed" and question.needed - question.outputs(trial).keys():
             # Its other results may come on another day.
             trial = replace(trial, state="ok" if earlier.state == "ok" else "pending", cause="")
-        if (
-            is_open
-            and not clashes
-            and (trial.state, trial.design, trial.outputs) == (earlier.state, earlier.design, before)
-        ):
-            return earlier
-        self.changes[trial.id or question.row(design)] = trial
+        self.changes[key] = trial
         return trial
 
     def _earlier(self, answer: Answer) -> Trial:
@@ -90,15 +102,26 @@ class Telling:
                 raise InputError(
                     f"this run has no trial {answer.trial}: {there}. A design of your own needs no number."
                 )
-            return self.changes.get(answer.trial, trials.by_id[answer.trial].trial)
+            return trials.by_id[answer.trial].trial
+        if trials.row(answer.design) is None and (known := self._rounded_from(answer.design)):
+            return known  # the bounds have changed since it was told
         design = self._design({}, answer.design)
         row = self._question.row(design)
         found = trials.at(row)
-        if row not in self._own and found is None:
-            number = trials.free_ids(len(self._own) + 1)[-1]
-            self._own[row] = self.changes[number] = Trial(number, design, source="told", time=time.time())
-        trial = found.trial if found else self._own[row]
-        return self.changes.get(trial.id or row, trial)
+        if known := found.trial if found else self._own.get(row) or self._rounded_from(design):
+            return known
+        number = trials.free_ids(len(self._own) + 1)[-1]
+        self._own[row] = self.changes[number] = Trial(number, design, source="told", time=time.time())
+        return self._own[row]
+
+    def _rounded_from(self, design: Design) -> Trial | None:
+        """The trial whose design this is, but for lost digits."""
+        names = self._question.space.names
+        for item in self._trials.by_id.values() if design.keys() >= set(names) else ():
+            stored = self._question.design(item.trial)
+            if all(_agree(stored.get(name), design[name], self._rounding) for name in names):
+                return item.trial
+        return None
 
     def _design(self, earlier: Design, told: Design) -> Design:
         """The told settings count. An earlier design may stay as it is, even if the bounds have changed."""
@@ -112,20 +135,33 @@ class Telling:
             raise InputError(f"{missing[0]} has no value.")
         return question.design_of(question.row({name: design[name] for name in question.space.names}))
 
-    def _clashes(self, earlier: Trial, design: Design, outcome: Outcome) -> Iterator[str]:
-        if earlier.state not in ("pending", "withdrawn"):
-            if earlier.has_answer != (outcome.status == "ok") and (
-                earlier.state == "ok" or not earlier.has_answer
-            ):
-                yield "results" if earlier.has_answer else "a failure"
-            yield from self._differences(self._question.design(earlier), design)
-        outputs = self._question.outputs(Trial(0, design, outputs=outcome.outputs, unnamed=outcome.unnamed))
-        yield from self._differences(self._question.outputs(earlier), outputs)
+    def _check_against_others(self, key: int | Row, answer: Answer) -> None:
+        """Of two answers that come together, neither is the correction."""
+        for other in self._taken[key]:
+            before, now = (item.design | item.outcome.outputs for item in (other, answer))
+            clashes = self._differences(before, now)
+            if other.outcome.status != answer.outcome.status:
+                clashes = ["results" if other.outcome.status == "ok" else "a failure"]
+            if clashes:
+                raise InputError(
+                    f"{other.where} tells of the same trial, with {clashes[0]}. Keep one of them."
+                )
+        self._taken[key].append(answer)
 
-    def _differences(self, before: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:
-        for name in now:
-            if name in before and not _agree(before[name], now[name], 0 if self._may_replace else _ROUNDING):
-                yield f"{name} = {reprlib.repr(before[name])}, and not {reprlib.repr(now[name])}"
+    def _news(self, before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
+        """The values that are new, or differ."""
+        return {
+            name: value
+            for name, value in now.items()
+            if name not in before or not _agree(before[name], value, self._rounding)
+        }
+
+    def _differences(self, before: dict[str, Any], now: dict[str, Any]) -> list[str]:
+        return [
+            f"{name} = {reprlib.repr(before[name])}, and not {reprlib.repr(value)}"
+            for name, value in self._news(before, now).items()
+            if name in before
+        ]
 
 
 def with_outcome(question: Question, trial: Trial, outcome: Outcome) -> Trial:
@@ -139,6 +175,10 @@ def with_outcome(question: Question, trial: Trial, outcome: Outcome) -> Trial:
 
 
 def _agree(a: Any, b: Any, rounding: float) -> bool:
-    if isinstance(a, Real) and isinstance(b, Real):
-        return math.isclose(a, b, rel_tol=rounding) or (math.isnan(a) and math.isnan(b))
+    """Whether they are equal, or one is the other with fewer digits."""
+    if isinstance(a, float | int) and isinstance(b, float | int) and a != b:
+        if not math.isclose(a, b, rel_tol=rounding):
+            return math.isnan(a) and math.isnan(b)
+        last_place = max(int(Decimal(str(value)).normalize().as_tuple().exponent) for value in (a, b))
+        return abs(a - b) <= 0.501 * 10.0**last_place or math.isclose(a, b, rel_tol=1e-14)
     return bool(a == b) or repr(a) == repr(b)
