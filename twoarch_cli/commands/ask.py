@@ -28,7 +28,7 @@ With --config-dir, a run begins, or goes on with your edited file. Without it, t
 
 _HELP = """\
 settings:
-  count=8                  how many new designs; count=0 writes the pending ones again
+  count=8                  how many new designs; count=0 writes those again that lack results
   max_evals=N              a budget, which is kept; by default there is none, and null takes it away
   problem=P algo=A seed=1  choose the run, if the folder has several
 
@@ -73,7 +73,8 @@ def main(arguments: list[str]) -> int:
     with optimizer.opened():
         _check_free(file)  # another command may have written it meanwhile
         earlier = [item.trial for _, item in sorted(optimizer.judged.pending.items())]
-        trials = optimizer.ask(count) if count else earlier
+        lacking = [item.trial for item in optimizer.judged.in_order() if item.status == "incomplete"]
+        trials = optimizer.ask(count) if count else [*lacking, *earlier]
         if earlier or not count:  # else `ask` has saved
             optimizer.save()
         for note in optimizer.notes:

@@ -99,7 +99,8 @@ class _CommandLine:
         if self.command == "list":
             return self._listed()
         usage = self.parser.usage or ""
-        paths = _paths(typed, "FOLDER" in usage) if re.search("FOLDER|SOURCE", usage) else []
+        only_folders = "FOLDER" in usage and "FOLDER FILE" not in usage
+        paths = _paths(typed, only_folders) if re.search("FOLDER|SOURCE", usage) else []
         if equals:
             return [*paths, *(f"{key}={word}" for word in self._values(key.lstrip("+~"), value))]
         sign = typed[: len(typed) - len(typed.lstrip("+~"))]  # Hydra's +key, ++key and ~key
@@ -146,7 +147,7 @@ class _CommandLine:
             keys += [f"{key}=" for key in re.findall(r"\w+", shared) if key != "and"]
         if self.command == "run":
             keys += [*_HYDRA_KEYS, "algo.label=", "problem.label="]
-        elif "FOLDER" in (self.parser.usage or ""):
+        elif "FOLDER" in (self.parser.usage or "") and self.command not in ("ask", "tell"):
             keys += _SELECTORS
         group, dot, _ = typed.partition(".")
         if not dot:

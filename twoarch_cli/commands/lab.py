@@ -48,5 +48,5 @@ def command(name: str, folder: Path, place: CellPlace, seed: int, rest: str = ""
 
 def numbered(numbers: Iterable[int]) -> str:
     """As in `trials 3, 5 and 8`."""
-    texts = [str(number) for number in sorted(numbers)]
+    texts = [str(number or "0 (from initial=)") for number in sorted(numbers)]
     return f"trial{'s' * (len(texts) > 1)} {listed(texts, 20)}"

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from twoarch_cli.commands import lab
 from twoarch_cli.commands.plain import Parser, say, write
 from twoarch_cli.commands.printout import Listing
 from twoarch_cli.commands.status import code_remark
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from twoarch_cli.analysis.folders import Experiment
     from twoarch_cli.analysis.options import Options
     from twoarch_cli.analysis.source import Source
+    from twoarch_cli.core.trial import Trial
+    from twoarch_cli.optimizer.optimizer import Optimizer
 
 _HELP = """\
 settings, which choose what goes (give at least one):
@@ -27,14 +31,18 @@ settings, which choose what goes (give at least one):
                            An algorithm or problem that has no such parameter stays
   seed=3,4                 only these runs
   code=outdated            the runs of code that has been edited or corrected since
+  trial=5,6                withdraws these pending trials of `twoarch ask`, and deletes no run
 
 examples:
   twoarch remove outputs/default algo=moead
-  twoarch remove outputs/default code=outdated --yes"""
+  twoarch remove outputs/default code=outdated --yes
+  twoarch remove lab trial=5,6"""
 
 
 def main(arguments: list[str]) -> int:
     folder, words, confirmed = _parse(arguments)
+    if any(word.lstrip("+").startswith("trial=") for word in words):
+        return _withdraw(folder, lab.settings_in(words, ["trial", *lab.SELECTORS]), confirmed)
     # Imported here, so that --help is quick.
     from twoarch_cli.analysis.folders import read_folders
     from twoarch_cli.analysis.options import parse_options
@@ -66,11 +74,49 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
+def _withdraw(folder: Path, settings: dict[str, str], confirmed: bool) -> int:
+    from twoarch_cli.optimizer.reopening import find_run
+
+    text = settings.pop("trial")
+    if not re.fullmatch("[0-9]{1,15}(,[0-9]{1,15})*", text):
+        raise InputError(f"trial is '{text}'; expected the numbers of pending trials, as in trial=5,6.")
+    numbers = sorted(set(map(int, text.split(","))))
+    optimizer = find_run(folder, settings).for_telling()
+    with optimizer.opened():
+        trials = _untold(optimizer, numbers)
+    question = optimizer.question
+    rows = [
+        [str(trial.id), *(str(question.design(trial)[name]) for name in question.space.names)]
+        for trial in trials
+    ]
+    write([Listing(["trial", *question.space.names], rows, keys=1)], None)
+    if not (confirmed or _asks(f"Withdraw {lab.numbered(numbers)} from {folder}? [y/N] ")):
+        say("Nothing was withdrawn. To withdraw without being asked, add --yes.")
+        return 1
+    with optimizer.opened():  # one of them may have been told while we waited for the answer
+        optimizer.record(*(replace(trial, state="withdrawn") for trial in _untold(optimizer, numbers)))
+        optimizer.save()
+    say(f"Withdrew {lab.numbered(numbers)}.")
+    return 0
+
+
+def _untold(optimizer: Optimizer, numbers: list[int]) -> list[Trial]:
+    known = optimizer.judged.by_id
+    if absent := [number for number in numbers if number not in known]:
+        raise InputError(f"this run has no {lab.numbered(absent)}, so nothing was withdrawn.")
+    if told := [number for number in numbers if known[number].status not in ("pending", "withdrawn")]:
+        raise InputError(
+            f"nothing was withdrawn, since only pending trials can be. Told already: {lab.numbered(told)}. "
+            "To correct a result, or to mark it as failed, use `twoarch tell --replace`."
+        )
+    return [known[number].trial for number in numbers]
+
+
 def parser() -> Parser:
     made = Parser(
         prog="twoarch remove",
         usage="twoarch remove FOLDER key=value ... [--yes]",
-        description="Delete stored runs. The command shows what would go, and asks first.",
+        description="Delete stored runs, or withdraw pending trials. It shows what would go, and asks first.",
         epilog=_HELP,
     )
     made.add_argument("words", nargs="*", help=argparse.SUPPRESS)

@@ -6,13 +6,14 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from twoarch_cli.commands import reporting
+from twoarch_cli.commands import lab, reporting
 from twoarch_cli.commands.plain import Parser, shell_word, write
 from twoarch_cli.commands.printout import Listing, Printout
 from twoarch_cli.core.wording import counted, listed
 
 if TYPE_CHECKING:
     from twoarch_cli.analysis.source import Source
+    from twoarch_cli.store.folder import CellPlace
 
 _ABOUT = (
     "List the cells of a folder with their runs. A cell is one algorithm setting on one problem and budget."
@@ -27,13 +28,17 @@ columns:
   missing      runs that a command asked for, and that are absent or damaged
   failed       runs that ended with an error; the causes follow the table
   unfinished   runs that max_seconds ended early
+  open         runs of `twoarch ask` that have pending trials, or some of their budget left
   outdated     runs of code that has been edited or corrected since
+
+Under the table stand the trials of an expensive run that are pending, or that lack a needed result.
 
 examples:
   twoarch status
   twoarch status outputs/amawv problem=dtlz2"""
 
-_STATES = ("done", "missing", "failed", "unfinished", "outdated")
+_STATES = ("done", "missing", "failed", "unfinished", "open", "outdated")
+_MOST_DESIGNS = 3  # of pending trials
 
 
 def parser() -> Parser:
@@ -62,7 +67,7 @@ def _states(source: Source, skipped: list[str]) -> dict[int, str]:
     if not source.outdated:
         states = dict.fromkeys(source.planned, "missing") | dict.fromkeys(source.failures, "failed")
     for run in source.runs(skipped):
-        state = "done" if run.complete else "unfinished"
+        state = "done" if run.complete else "open" if run.result.stopped == "pending" else "unfinished"
         states[run.result.seed] = "outdated" if source.outdated else state
     return dict(sorted(states.items()))
 
@@ -71,7 +76,7 @@ def _table(states: dict[Source, dict[int, str]]) -> Printout:
     from twoarch_cli.analysis.labels import distinguishing_settings
 
     total = Counter(state for by_seed in states.values() for state in by_seed.values())
-    shown = [state for state in _STATES if state != "unfinished" or total[state]]
+    shown = [state for state in _STATES if state not in ("unfinished", "open") or total[state]]
     rows = []
     for source, settings in zip(states, distinguishing_settings([s.cell for s in states]), strict=True):
         cell, counts = source.cell, Counter(states[source].values())
@@ -110,6 +115,8 @@ def _remarks(states: dict[Source, dict[int, str]], folders: list[Path]) -> list[
                 lines.append(f"Failed: {which}: {cause}")
             elif state == "missing" and cell.description.expensive:
                 lines.append(f"Interrupted: {which}: {_in_journal(source, found)} in the journal.")
+        for seed, state in states[source].items() if cell.description.expensive else ():
+            lines += _trials(source, f"{name}, seed {seed}", seed, state)
     found_states = {state for by_seed in states.values() for state in by_seed.values()}
     if found_states & {"missing", "failed", "unfinished"}:
         lines.append("To go on, repeat the command that started these runs.")
@@ -120,11 +127,53 @@ def _remarks(states: dict[Source, dict[int, str]], folders: list[Path]) -> list[
     return lines
 
 
-def _in_journal(source: Source, seeds: list[int]) -> str:
-    from twoarch_cli.store.folder import Store
+def _trials(source: Source, name: str, seed: int, state: str) -> list[str]:
+    """Those of an expensive run that wait for something."""
     from twoarch_cli.store.journal import read_journal
 
-    store = Store(source.copies[0].path.parent.parent)
+    place, question = _place(source), source.cell.question
+    trials = read_journal(place.store.journal(source.cell, seed)).in_order(source.cell.max_evals)
+    pending = [trial for trial in trials if trial.state == "pending"]
+    judged = [question.judge(trial) for trial in trials]
+    incomplete = [item.trial for item in judged if item.status == "incomplete" and item.x]
+    lines = []
+    if pending:
+        lines.append(f"Pending: {name}: {lab.numbered(trial.id for trial in pending)}.")
+    for trial in pending if len(pending) <= _MOST_DESIGNS else ():
+        settings = (
+            f"{key}={value:.6g}" if isinstance(value, float) else f"{key}={value}"
+            for key, value in question.design(trial).items()
+        )
+        lines.append(f"  {trial.id}: {' '.join(settings)}")
+    if incomplete:
+        outputs = [question.outputs(trial) for trial in incomplete]
+        lacking = [key for key in question.needed if any(key not in some for some in outputs)]
+        numbers = lab.numbered(trial.id for trial in incomplete)
+        lines.append(f"Incomplete: {name}: {numbers}, for lack of {listed(lacking) or 'a sound value'}.")
+    run, stated = (place.store.path, place, seed), source.cell.description
+    if state == "open" or (stated.question and not stated.evaluator):  # nothing evaluates a lab's trials
+        if pending or incomplete:
+            lines.append(f"  For their sheet: {lab.command('ask', *run, 'count=0 -o pending.csv')}")
+            lines.append(f"  To store results: {lab.command('tell', *run, 'FILE')}")
+        elif state == "open":
+            lines.append(f"For new designs: {lab.command('ask', *run, '-o FILE')}")
+    elif pending:
+        lines.append("  They are evaluated when the run goes on.")
+    elif incomplete:
+        lines.append("  To evaluate them again, add retry=incomplete to the run's command.")
+    return lines
+
+
+def _place(source: Source) -> CellPlace:
+    from twoarch_cli.store.folder import CellPlace, Store
+
+    return CellPlace(Store(source.copies[0].path.parent.parent), source.cell)
+
+
+def _in_journal(source: Source, seeds: list[int]) -> str:
+    from twoarch_cli.store.journal import read_journal
+
+    store = _place(source).store
     journals = [store.journal(source.cell, seed) for seed in seeds]
     return counted(
         sum(trial.state != "pending" for file in journals for trial in read_journal(file).in_order()),

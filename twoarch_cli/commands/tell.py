@@ -64,7 +64,7 @@ def main(arguments: list[str]) -> int:
         )
     with optimizer.opened():
         sheets = [FilledSheet(file, optimizer.judged) for file in dict.fromkeys(files)]
-        telling = Telling(optimizer.judged, options.replace, "--replace", 0 if options.replace else _ROUNDING)
+        telling = Telling(optimizer.judged, options.replace, "--replace", _ROUNDING)
         _refuse_bad_rows(sheets, telling.take(item for sheet in sheets for item in sheet.answers.values()))
         before = {number: item.trial for number, item in optimizer.judged.by_id.items()}
         optimizer.record(*telling.changes.values())

@@ -16,7 +16,7 @@ from twoarch_cli.core.variables import Design
 from twoarch_cli.optimizer.trials import Trials
 from twoarch_cli.workers.outcome import Outcome
 
-_ROUNDING = 5e-6  # a spreadsheet may save a number with six digits, without being asked to
+_UNASKED_ROUNDING = 5e-6  # a spreadsheet may save a number with six digits, without being asked to
 
 
 class Answer(NamedTuple):
@@ -37,7 +37,7 @@ class Telling:
         A number that has lost digits is still the same one, up to the relative error `rounding`.
         """
         self._trials, self._question = trials, trials.question
-        self._may_replace, self._option, self._rounding = may_replace, option, max(rounding, _ROUNDING)
+        self._may_replace, self._option, self._rounding = may_replace, option, rounding
         self.changes: dict[int | Row, Trial] = {}  # by id; a starting design has none
         self.corrected: set[int] = set()  # the ids among them whose earlier answer gives way
         self.faults: list[tuple[Answer, str]] = []
@@ -117,7 +117,7 @@ class Telling:
     def _rounded_from(self, design: Design) -> Trial | None:
         """The trial whose design this is, but for lost digits."""
         names = self._question.space.names
-        for item in self._trials.by_id.values() if design.keys() >= set(names) else ():
+        for item in self._trials.by_id.values() if self._rounding and design.keys() >= set(names) else ():
             stored = self._question.design(item.trial)
             if all(_agree(stored.get(name), design[name], self._rounding) for name in names):
                 return item.trial
@@ -149,11 +149,12 @@ class Telling:
         self._taken[key].append(answer)
 
     def _news(self, before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
-        """The values that are new, or differ."""
+        """The values that are new, or differ. A correction may be a small one."""
+        rounding = min(self._rounding, _UNASKED_ROUNDING) if self._may_replace else self._rounding
         return {
             name: value
             for name, value in now.items()
-            if name not in before or not _agree(before[name], value, self._rounding)
+            if name not in before or not _agree(before[name], value, rounding)
         }
 
     def _differences(self, before: dict[str, Any], now: dict[str, Any]) -> list[str]:
@@ -177,8 +178,10 @@ def with_outcome(question: Question, trial: Trial, outcome: Outcome) -> Trial:
 def _agree(a: Any, b: Any, rounding: float) -> bool:
     """Whether they are equal, or one is the other with fewer digits."""
     if isinstance(a, float | int) and isinstance(b, float | int) and a != b:
+        if math.isclose(a, b, rel_tol=1e-14) or (math.isnan(a) and math.isnan(b)):
+            return True
         if not math.isclose(a, b, rel_tol=rounding):
-            return math.isnan(a) and math.isnan(b)
+            return False
         last_place = max(int(Decimal(str(value)).normalize().as_tuple().exponent) for value in (a, b))
-        return abs(a - b) <= 0.501 * 10.0**last_place or math.isclose(a, b, rel_tol=1e-14)
+        return abs(a - b) <= 0.501 * 10.0**last_place
     return bool(a == b) or repr(a) == repr(b)
