@@ -16,17 +16,20 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.fixture
 def follow(twoarch, tmp_path):
-    """Gives each command's outcome, by the command's text."""
+    """Gives each command's outcome, by the command's text. `before` does what the reader does by hand."""
 
-    def read(page):
+    def read(page, before=lambda line: None):
         outcomes = {}
         text = (ROOT / "docs" / page).read_text(encoding="utf-8")
         for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
             if language == "sh":
                 for line in block.splitlines():
+                    before(line)
                     program, *words = shlex.split(line)
                     outcomes[line] = twoarch("", *words)
                     assert (program, outcomes[line].status) == ("twoarch", 0), outcomes[line].err
+            elif language == "text" and page == "lab.md":
+                assert block in outcomes[line].out
             elif name := re.match(r"(?:# @package .*\n)?# (mine/\S+)\n", block):
                 (tmp_path / name[1]).parent.mkdir(parents=True, exist_ok=True)
                 (tmp_path / name[1]).write_text(block, encoding="utf-8")
@@ -80,3 +83,56 @@ def test_optimising_a_simulator_ends_in_a_short_list(follow, twoarch, tmp_path):
     assert "life_h" in (tmp_path / "designs.html").read_text(encoding="utf-8")
     with open(tmp_path / "everything.csv", encoding="utf-8-sig", newline="") as file:
         assert len(list(csv.DictReader(file))) == 500 + 3  # three known designs came with their results
+
+
+def _mortar(water, ash, curing):
+    strength = 110 - 4 * water - 0.4 * ash + {"air": 0, "water": 6, "steam": 12}[curing]
+    co2 = 400 - 5 * water - 3.5 * ash + 45 * (curing == "steam")
+    return [round(value, 1) for value in (strength, co2, 14 * water + ash - 50)]
+
+
+def _fill_in(file, skipped=(), failed=(), own=()):
+    """Saves it as a German spreadsheet program does."""
+    text = file.read_text(encoding="utf-8-sig")
+    header, *rows = csv.reader(
+        (text.replace(",", ".").replace(";", ",") if ";" in text else text).splitlines()
+    )
+    lines = [header]
+    for trial, water, ash, curing, *_ in rows:
+        design = [round(float(water), 1), round(float(ash), 1), curing]
+        results = ["", "", ""] if trial in (*skipped, *failed) else _mortar(*design)
+        lines += [[trial, *design, *results, "failed: the mould leaked" * (trial in failed)]] if trial else []
+    text = "".join(";".join(map(str, line)) + "\r\n" for line in [*lines, *own])
+    file.write_bytes(text.replace(".", ",").encode("utf-8-sig"))
+
+
+def test_three_days_in_the_lab_end_in_a_short_list(follow, twoarch, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monday, tuesday, wednesday = (tmp_path / f"{day}day.csv" for day in ("mon", "tues", "wednes"))
+    problem = tmp_path / "examples/problem/blend.yaml"
+
+    def by_hand(line):
+        if line.endswith("lab monday.csv"):
+            _fill_in(monday, skipped=["4"], failed=["3"])
+        elif line.endswith("monday.csv tuesday.csv"):
+            _fill_in(monday, failed=["3"])
+            _fill_in(tuesday, own=[["", 15, 20, "water", 84, 255, 180, ""]])
+        elif line.endswith("--replace"):
+            _fill_in(tuesday, own=[["", 15, 20, "water", 48, 255, 180, ""]])
+        elif line.endswith("-o wednesday.csv"):
+            problem.write_text(problem.read_text().replace("min: 150", "min: 170"))
+        elif line.endswith("lab wednesday.csv"):
+            _fill_in(wednesday)
+
+    outcomes = follow("lab.md", by_hand)
+    assert "trials 4, 9, 10," in outcomes["twoarch status lab"].out
+    assert any("from min 150 to min 170" in outcome.err for outcome in outcomes.values())
+    assert "1;17,2;5,0;air;39,2;296,5;195,8;" in monday.read_text(encoding="utf-8-sig")
+    assert len(twoarch("export lab rows=all").out.splitlines()) == 1 + 25
+    designs = list(csv.DictReader(twoarch("pick lab count=3 format=csv").out.splitlines()))
+    assert len(designs) == 3
+    for design in designs:
+        strength, co2, flow = _mortar(
+            float(design["water_pct"]), float(design["fly_ash_pct"]), design["curing"]
+        )
+        assert (float(design["strength_MPa"]), float(design["co2_kg"])) == (strength, co2) and flow >= 170

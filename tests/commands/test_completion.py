@@ -58,6 +58,11 @@ def offered(twoarch):
     ("line", "expected"),
     [
         ("r", "remove report run"),
+        ("ask lab co", "count="),
+        ("ask --config-dir own problem=be", "problem=beam"),
+        ("tell lab results/kn", "results/known.csv"),
+        ("tell lab --r", "--replace"),
+        ("remove lab tr", "trial="),
         ("help pl", "plot"),
         ("--sh", "--shell-completion"),
         ("run -sc install=f", "install=fish"),
