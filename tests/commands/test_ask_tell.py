@@ -12,7 +12,7 @@ import pytest
 
 from twoarch_cli import Optimizer, Problem, minimize
 from twoarch_cli.config.targets import use_folder
-from twoarch_cli.optimizer.reopening import find_run
+from twoarch_cli.optimizer.reopening import find_run, opened_run
 from twoarch_cli.store.journal import read_journal
 
 PROBLEM = """\
@@ -76,10 +76,10 @@ def line(row, **changes):
     return ",".join(map(str, (row | changes).values()))
 
 
-def test_the_sheet_has_full_digits_and_no_formula(asked):
+def test_the_sheet_has_full_digits_and_no_formula(twoarch, asked):
     assert ",".join(asked[0]) == HEADER
     assert [float(row["x"]) for row in asked] == [trial.design["x"] for trial in trials().values()]
-    assert {row["kind"] for row in asked} == {"grün", "'=b", "c"}
+    assert {row["kind"] for row in rows_in(twoarch("ask lab").out)} == {"grün", "'=b", "c"}
     assert {row[key] for row in asked for key in ("a", "b", "c", "status")} == {""}
 
 
@@ -113,7 +113,7 @@ def test_a_lost_sheet_is_written_again_with_what_is_known(twoarch, asked, tell):
         ("ask lab seed=2", "no run with seed=2"),
         ("ask nowhere", "is not a folder"),
         ("ask", "name the run's folder"),
-        ("ask problem=dtlz2 out=lab m=3", "for expensive problems"),
+        ("ask --config-dir . problem=dtlz2 out=lab", "for expensive problems"),
         (f"{FIRST} seed=1,2", "these settings make 2"),
         (f"{FIRST} algo=auto,nsga2", "these settings make 2"),
         ("tell first.csv lab", "the folder and then the sheet"),
@@ -195,7 +195,9 @@ def test_minimize_goes_on_after_ask_and_tell(twoarch, tell):
 
 
 def test_run_goes_on_after_ask_and_tell(twoarch, tell):
-    run = "run problem=zdt1 problem.expensive=true algo=nsga2 pop_size=8 n_jobs=1 out=lab"
+    Path("line.py").write_text("def f(design):\n    return {'f1': design['x'], 'f2': 1 - design['x']}\n")
+    describe("_target_: line.f\nexpensive: true\nvariables: {x: {lower: 0, upper: 1}}\nobjectives: [f1, f2]")
+    run = "run --config-dir . problem=mix algo=nsga2 pop_size=8 n_jobs=1 out=lab"
     assert twoarch(f"{run} max_evals=8").status == 0
     assert ids_in(twoarch("ask lab count=2 max_evals=16")) == [9, 10]
     tell("trial,f1,f2", "9,-1,-1")
@@ -204,7 +206,7 @@ def test_run_goes_on_after_ask_and_tell(twoarch, tell):
 
 
 def test_a_run_that_needs_the_users_code_names_the_first_form(twoarch):
-    Path("fixing.py").write_text("def fix(design):\n    return design\n")
+    Path("fixing.py").write_text("def fix(X, rng):\n    print(1)\n    return X\n")
     describe(f"{PROBLEM}repair: fixing.fix\n")
     assert ids_in(twoarch(f"{FIRST} count=1")) == [1]
     outcome = twoarch("ask lab")
@@ -239,6 +241,12 @@ def test_a_sheet_as_people_save_it(twoarch, asked):
     assert trials()[2].outputs == {"a": 0.25, "b": 1234.5, "c": 1, "Operator": "Müller", "batch": "007"}
     assert trials()[2].design == trials()[2].asked | {"x": float(x)}
     assert trials()[1].design == trials()[1].asked and trials()[1].outputs["batch"] == 12
+
+
+def test_thousands_are_read_unless_they_are_in_doubt(asked, tell):
+    assert "a is '1,234', but" in tell("trial;x;a;b;c", f"1;{asked[0]['x']};1,234;2;3").err
+    tell("trial;a;b;c", "1;1\u00a0296,5;2;3")
+    assert trials()[1].outputs["a"] == 1296.5
 
 
 def test_a_workbook_with_a_formula_that_has_no_value(twoarch, asked):
@@ -321,8 +329,8 @@ def test_every_bad_row_is_named_and_nothing_is_stored(asked, tell):
         "3,11,,,1,2,3,": "x is 11.0, outside its bounds",
         "3,,2.5,,1,2,3,": "expected a whole number",
         "3,,,d,1,2,3,": "none of its choices",
-        "1,,,,1.6,2,3,": "line 2 tells of the same trial, with a = 1.5",
-        "1,,,,,,,failed": "line 2 tells of the same trial, with results",
+        "1,,,,1.6,2,3,": "line 2, with a = 1.5",
+        "1,,,,,,,failed": "line 2, with results",
         ",1,,c,1,2,3,": "n has no value",
         "mean,,,,1,2,3,": "expected a trial's number",
         "4,,,,1,2,3,wet": "not clear what the status 'wet' means",
@@ -373,6 +381,15 @@ def test_pending_trials_are_shown_and_withdrawn(twoarch, asked, tell):
     assert ids_in(twoarch("ask lab count=0")) == [4]
     tell("trial,a,b,c", "3,1,2,3")
     assert states() == ["ok", "withdrawn", "ok", "pending"]
+
+
+def test_a_tell_that_overlaps_a_new_budget_keeps_both(twoarch, asked):
+    with opened_run(Path("lab"), {}) as teller:
+        asker = find_run(Path("lab"), {}).for_asking({"max_evals": 5})
+        teller.save()
+    asker.ask(1)
+    asker.save()
+    assert "budget of 5" in twoarch("ask lab").err
 
 
 def together(*commands):

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 from twoarch_cli.commands import lab
 from twoarch_cli.commands.plain import Parser, say, shell_word, write
 from twoarch_cli.core import disk
-from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.errors import EvaluationError, InputError
+from twoarch_cli.core.lent_streams import lent_streams
 from twoarch_cli.core.wording import counted
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def main(arguments: list[str]) -> int:
         _check_free(file)  # another command may have written it meanwhile
         earlier = [item.trial for _, item in sorted(optimizer.judged.pending.items())]
         lacking = [item.trial for item in optimizer.judged.in_order() if item.status == "incomplete"]
-        trials = optimizer.ask(count) if count else [*lacking, *earlier]
+        trials = _new_trials(optimizer, count) if count else [*lacking, *earlier]
         if earlier or not count:  # else `ask` has saved
             optimizer.save()
         for note in optimizer.notes:
@@ -101,21 +102,28 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
+def _new_trials(optimizer: Optimizer, count: int) -> list[Trial]:
+    try:
+        with lent_streams():  # what a user's algorithm or repair prints must not get into the sheet
+            return optimizer.ask(count)
+    except EvaluationError as error:
+        raise InputError(str(error)) from error
+
+
 def _optimizer(options: argparse.Namespace, folders: list[Path], words: list[str]) -> tuple[Path, Optimizer]:
     outs = [Path(os.path.expanduser(word[4:])) for word in words if word.startswith("out=")]
     if len(folders + outs) > 1:
         raise InputError("name one folder. The name of the sheet comes after -o.")
-    known = (*lab.SELECTORS, "max_evals", "out")
-    keys = {word.partition("=")[0] for word in words}
-    has_config = options.config_dir or options.config_name or options.same_results
-    if has_config or ("problem" in keys and not (folders or (outs and keys <= set(known)))):
+    if options.config_dir or options.config_name:
         return _configured(options, [*words, *(f"out={folder}" for folder in folders)])
+    if options.same_results:
+        raise InputError("--same-results is about your files, so it needs --config-dir.")
     if not folders + outs:
         raise InputError(
             "name the run's folder, or begin one with `--config-dir DIR problem=NAME out=FOLDER`."
         )
     folder = (folders + outs)[0]
-    return folder, _reopened(folder, lab.settings_in(words, known))
+    return folder, _reopened(folder, lab.settings_in(words, [*lab.SELECTORS, "max_evals", "out"]))
 
 
 def _configured(options: argparse.Namespace, words: list[str]) -> tuple[Path, Optimizer]:
@@ -129,11 +137,14 @@ def _configured(options: argparse.Namespace, words: list[str]) -> tuple[Path, Op
     for cell in (cell for cell in request.cells if not cell.expensive):
         raise InputError(
             f"ask is for expensive problems, and {cell.problem.name} is not one. Name your own with "
-            "problem=NAME, or add problem.expensive=true."
+            "problem=NAME. If its file names a function, add `expensive: true` there."
         )
     execution = Execution(request, is_told=True)
     if (runs := len(execution.jobs) * len(request.seeds)) > 1:
         raise InputError(f"ask serves one run, and these settings make {runs}: give each of them one value.")
+    question = execution.jobs[0].cell.question
+    if None in (question.constraints, question.equalities):  # `tell` could not take their results
+        raise InputError(lab.NAMELESS_CONSTRAINTS)
     execution.survey(options.same_results, may_evaluate=False)
     execution.record()
     job, seed, store = execution.jobs[0], request.seeds[0], execution.store

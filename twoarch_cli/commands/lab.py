@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from twoarch_cli.store.folder import CellPlace
 
 SELECTORS = ("problem", "algo", "seed", "run")
+NAMELESS_CONSTRAINTS = (
+    "this problem's constraints have a function of their own, so a sheet has no columns for them. "
+    "List them by name in its file, or use `twoarch run`."
+)
 
 
 def split(words: list[str]) -> tuple[list[Path], list[str]]:

@@ -75,14 +75,13 @@ def main(arguments: list[str]) -> int:
 
 
 def _withdraw(folder: Path, settings: dict[str, str], confirmed: bool) -> int:
-    from twoarch_cli.optimizer.reopening import find_run
+    from twoarch_cli.optimizer.reopening import opened_run
 
     text = settings.pop("trial")
     if not re.fullmatch("[0-9]{1,15}(,[0-9]{1,15})*", text):
         raise InputError(f"trial is '{text}'; expected the numbers of pending trials, as in trial=5,6.")
     numbers = sorted(set(map(int, text.split(","))))
-    optimizer = find_run(folder, settings).for_telling()
-    with optimizer.opened():
+    with opened_run(folder, settings) as optimizer:
         trials = _untold(optimizer, numbers)
     question = optimizer.question
     rows = [
@@ -93,7 +92,7 @@ def _withdraw(folder: Path, settings: dict[str, str], confirmed: bool) -> int:
     if not (confirmed or _asks(f"Withdraw {lab.numbered(numbers)} from {folder}? [y/N] ")):
         say("Nothing was withdrawn. To withdraw without being asked, add --yes.")
         return 1
-    with optimizer.opened():  # one of them may have been told while we waited for the answer
+    with opened_run(folder, settings) as optimizer:  # one may have been told while we waited for the answer
         optimizer.record(*(replace(trial, state="withdrawn") for trial in _untold(optimizer, numbers)))
         optimizer.save()
     say(f"Withdrew {lab.numbered(numbers)}.")

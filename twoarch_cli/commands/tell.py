@@ -51,18 +51,14 @@ def main(arguments: list[str]) -> int:
     if len(paths) < 2 or paths[0].is_file():
         raise InputError("name the folder and then the sheet, as in `twoarch tell lab monday.csv`.")
     # Imported here, so that --help is quick.
-    from twoarch_cli.optimizer.reopening import find_run
+    from twoarch_cli.optimizer.reopening import opened_run
     from twoarch_cli.optimizer.sheet import FilledSheet
     from twoarch_cli.optimizer.telling import Telling
 
     folder, *files = paths
-    optimizer = find_run(folder, lab.settings_in(words, lab.SELECTORS)).for_telling()
-    if None in (optimizer.question.constraints, optimizer.question.equalities):
-        raise InputError(
-            "this problem's constraints have a function of their own, so a sheet has no columns for them. "
-            "List them by name in its file, or use `twoarch run`."
-        )
-    with optimizer.opened():
+    with opened_run(folder, lab.settings_in(words, lab.SELECTORS)) as optimizer:
+        if None in (optimizer.question.constraints, optimizer.question.equalities):
+            raise InputError(lab.NAMELESS_CONSTRAINTS)
         sheets = [FilledSheet(file, optimizer.judged) for file in dict.fromkeys(files)]
         telling = Telling(optimizer.judged, options.replace, "--replace", _ROUNDING)
         _refuse_bad_rows(sheets, telling.take(item for sheet in sheets for item in sheet.answers.values()))

@@ -52,7 +52,7 @@ def read_filled(
     for line, name, text in numbers:
         if name in further and re.fullmatch("[0-9]+", text):  # 007 is a label
             records[line].values[name] = int(text) if re.fullmatch("0|[1-9].{0,14}", text) else text
-        elif is_finite_number(text, mark):
+        elif is_finite_number(text, mark) and not _is_in_doubt(text, mark, table.separator):
             records[line].values[name] = to_float(text, mark)
         elif name not in further:
             faults[line] = f"{name} is '{text}', but the other numbers have the decimal mark '{mark}'."
@@ -63,6 +63,11 @@ def read_filled(
         others = {name: row.values[name] for name in further if row.texts[name]}
         rows[line] = FilledRow(row.values, row.texts, others, faults.get(line, ""))
     return table.sheet, rows, notes
+
+
+def _is_in_doubt(text: str, mark: str, separator: str) -> bool:
+    """A spreadsheet with decimal commas keeps our 0.5 as a text, so 1,234 beside it need not be thousands."""
+    return mark == "." and separator != "," and "," in text and is_finite_number(text, ",")
 
 
 def _places(table: DataTable, hints: Hints, number: str, status: str) -> dict[str, int]:

@@ -74,9 +74,14 @@ def rows_by_name(table: DataTable, places: dict[str, int]) -> dict[int, Record]:
     """Their numbers are still texts."""
     rows = {}
     for line, fields in table.rows.items():
-        texts = {name: plain_text(fields[j]) for name, j in places.items()}
+        texts = {name: _plain(fields[j]) for name, j in places.items()}
         rows[line] = Record({name: text or None for name, text in texts.items()}, texts)
     return rows
+
+
+def _plain(text: str) -> str:
+    """A no-break space in a number groups its digits, and must stay."""
+    return text if "\u00a0" in text and is_finite_number(text) else plain_text(text)
 
 
 def numbers_in(rows: dict[int, Record], hints: Hints) -> list[tuple[int, str, str]]:

@@ -1,7 +1,8 @@
 """Find a folder's expensive run, and set it up again without any of the user's files."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from pkgutil import resolve_name
@@ -43,9 +44,6 @@ class FoundRun:
             words += [f"{key}={value}"] if len(alike) < len(others) else []
             others = alike
         return words
-
-    def for_telling(self) -> Optimizer:
-        return Optimizer.of(None, self.seed, CellPlace(self.store, self.cell))
 
     def for_asking(self, budget: Mapping[str, Any]) -> Optimizer:
         """`budget` may hold a new `max_evals`. That, or a later revision, is recorded as a new cell."""
@@ -106,6 +104,18 @@ def runs_in(store: Store) -> list[FoundRun]:
             journal = store.journal(stored.cell, seed)
             runs[journal] = FoundRun(store, stored.cell, seed, journal, stored.time)
     return list(runs.values())
+
+
+@contextmanager
+def opened_run(folder: Path, selection: Mapping[str, str]) -> Iterator[Optimizer]:
+    """For telling. While we wait for our turn, another command may give the run a new cell."""
+    while True:
+        run = find_run(folder, selection)
+        optimizer = Optimizer.of(None, run.seed, CellPlace(run.store, run.cell))
+        with optimizer.opened():
+            if find_run(folder, selection).cell.id == run.cell.id:
+                yield optimizer
+                return
 
 
 def find_run(folder: Path, selection: Mapping[str, str]) -> FoundRun:

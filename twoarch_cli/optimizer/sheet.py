@@ -17,6 +17,7 @@ from twoarch_cli.core.wording import listed
 from twoarch_cli.datafiles.columns import Hints
 from twoarch_cli.datafiles.filled import FilledRow, read_filled
 from twoarch_cli.datafiles.headings import heading
+from twoarch_cli.datafiles.sheet import is_missing
 from twoarch_cli.datafiles.states import is_unfinished, says_failed, verdicts
 from twoarch_cli.datafiles.usable_rows import Reasons, is_summary_label, notes_on_rows
 from twoarch_cli.driver.initial import choice_of, number_of
@@ -112,9 +113,12 @@ class FilledSheet:
             cause = status or "it was told as failed"
             return Outcome("failed", 0.0, cause=f"{cause} ({values})" if values else cause)
         numbers = {name: number_of(name, row.values[name]) for name in texts}
+        for name, text in texts.items():
+            if math.isnan(numbers[name]) and not is_missing(text) and any(map(str.isdigit, text)):
+                raise InputError(f"{name} is {reprlib.repr(text)}; expected a number alone, or failed.")
+            if abs(numbers[name]) > MAX_MAGNITUDE:
+                raise InputError(f"{name} is {text}; expected at most {MAX_MAGNITUDE:g} in size.")
         results = {name: value for name, value in numbers.items() if not math.isnan(value)}
-        for name in (name for name, value in results.items() if abs(value) > MAX_MAGNITUDE):
-            raise InputError(f"{name} is {texts[name]}; expected at most {MAX_MAGNITUDE:g} in size.")
         is_waiting = is_unfinished(status) and len(results) < len(needed)
         if not (is_waiting or verdicts("", [status]).get(status) or status in ("infeasible", "incomplete")):
             raise InputError(

@@ -143,9 +143,7 @@ class Telling:
             if other.outcome.status != answer.outcome.status:
                 clashes = ["results" if other.outcome.status == "ok" else "a failure"]
             if clashes:
-                raise InputError(
-                    f"{other.where} tells of the same trial, with {clashes[0]}. Keep one of them."
-                )
+                raise InputError(f"the same trial is in {other.where}, with {clashes[0]}. Keep one of them.")
         self._taken[key].append(answer)
 
     def _news(self, before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:

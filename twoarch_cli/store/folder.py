@@ -224,6 +224,8 @@ class Store:
                 if seed in stored.runs and stored.load(seed).result.evals > run.result.evals:
                     continue
             self.remove(stored, [seed])
+        if not self.has_cell(cell):  # another command has saved the run under its own cell meanwhile
+            self.add_cell(cell)
         self.add_run(cell, run)  # last, so that after a kill the next command does all of this again
 
     def has_cell(self, cell: Cell) -> bool:
