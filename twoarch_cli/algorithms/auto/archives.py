@@ -43,7 +43,7 @@ class Archives:
         children, rows = attempt.population()
         if len(children):
             if attempt.G.shape[1]:
-                children = Population(children.X, children.F, self._violation(attempt.G[rows]))
+                children = Population(children.X, children.F, self.violation(attempt.G[rows]))
             credit[rows] = self._update_convergence(children, size)
             if children.violation.any() and len(self.diversity):
                 credit[rows] += SCOUTING * self._scouting(children)
@@ -59,9 +59,13 @@ class Archives:
         violation, merit = np.full(len(first.X), np.inf), np.zeros(len(first.X))  # failures come last
         if len(designs):
             Z, members = self.frame.normalized(designs.F), self.frame.normalized(self.convergence.F)
-            violation[rows] = self._violation(first.G[rows])
+            violation[rows] = self.violation(first.G[rows])
             merit[rows] = np.minimum(leads(Z, members), REACH - Z.max(axis=1)) - Z.mean(axis=1)
         return np.lexsort((-merit, violation))
+
+    def leads(self, F: Floats) -> Floats:
+        """Over the feasible members. A row that one of them dominates has none above 0."""
+        return leads(self.frame.normalized(F), self.frame.normalized(self.front()))
 
     def front(self) -> Floats:
         """The objectives of the feasible members of the convergence archive."""
@@ -81,7 +85,7 @@ class Archives:
             return self.convergence[:size]
         return candidates[hypervolume_subset(candidates.F, size, self.frame)]
 
-    def _violation(self, G: Floats) -> Floats:
+    def violation(self, G: Floats) -> Floats:
         """Each constraint counts in units of its mean size when it was first seen to differ from 0."""
         if self.constraint_scales is None:
             self.constraint_scales = np.zeros(G.shape[1])

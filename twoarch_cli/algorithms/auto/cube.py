@@ -32,6 +32,10 @@ class UnitCube:
         indicators = [X[:, [j]] == np.arange(count) for j, count in self.choices.items()]
         return np.ascontiguousarray(np.hstack([U[:, self.ordered], *indicators]))
 
+    def rounded(self, X: Floats) -> Floats:
+        """The nearest designs that can be evaluated."""
+        return np.clip(np.where(self.whole, np.rint(X), X), self.lower, self.upper)
+
     def moved(self, X: Floats, steps: Floats) -> Floats:
         """X after steps in the coordinates. Whole numbers and choices are rounded at random."""
         if not self.whole.any():

@@ -11,7 +11,9 @@ CLIFF = 100  # a value that is so many times the next smaller one is a penalty o
 
 
 def squared_distances(A: Floats, B: Floats) -> Floats:
-    return np.maximum((A * A).sum(axis=1)[:, np.newaxis] + (B * B).sum(axis=1) - 2 * A @ B.T, 0)
+    squared: Floats = (A * A).sum(axis=1)[:, np.newaxis] + (B * B).sum(axis=1)
+    squared -= 2 * A @ B.T  # in place: a new table of this size costs more than its arithmetic
+    return np.maximum(squared, 0, out=squared)
 
 
 class Model:

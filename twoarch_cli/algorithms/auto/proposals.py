@@ -21,8 +21,6 @@ STAGES = ((1, 0.25), (5, 0.5))  # further generations on the model, and the shar
 CHILDREN = 160  # in each of those generations
 NEAR, HOPE = 12, 3  # a prediction beats so many nearest lessons by at most so many times their spread
 
-Stage = tuple[int, int]  # further generations on the model, and the designs that are due in all after them
-
 _thread_pools = cache(ThreadpoolController)
 
 
@@ -37,7 +35,8 @@ def first_count(n_var: int) -> int:
     return min(2 * n_var + 4, 48)
 
 
-def stages(count: int, rng: np.random.Generator) -> list[Stage]:
+def stages(count: int, rng: np.random.Generator) -> list[tuple[int, int]]:
+    """Each stage's generations, and how many designs of the batch are due by its end."""
     plan, due = [], rng.random()  # so that the shares hold on average, even for a batch of one
     for generations, share in STAGES:
         due += share * count
@@ -91,19 +90,20 @@ class Rehearsal:
         self.imagined.update(surrogate.known, size)
 
     def believe(self, X: Floats) -> None:
-        """Count designs as evaluated at their predicted values (Ginsbourger et al., 2010)."""
-        self._take(self.surrogate.attempt(X).population()[0])
+        """Count designs as evaluated at their predicted values, as the kriging believer does."""
+        predicted = self.surrogate.attempt(X).population()[0]
+        self._take(X, predicted.F[predicted.violation == 0])
 
-    def promising(self, plan: list[Stage]) -> Floats:
-        X = np.empty((0, len(self.cube.lower)))
-        for generations, due in plan:
-            for _ in range(generations):
-                children = self.surrogate.attempt(self.portfolio.breed(self.imagined, CHILDREN))
-                self.portfolio.reward(self.imagined.update(children, self.size))
-            X = np.vstack((X, self._choose(due - len(X))))
-        return X
+    def stage(self, generations: int, count: int) -> Floats:
+        """Breed further, and choose up to `count` designs."""
+        for _ in range(generations):
+            children = self.surrogate.attempt(self.portfolio.breed(self.imagined, CHILDREN))
+            self.portfolio.reward(self.imagined.update(children, self.size))
+        chosen = self._choose(count)
+        self._take(chosen.X, chosen.F)
+        return chosen.X
 
-    def _choose(self, count: int) -> Floats:
+    def _choose(self, count: int) -> Population:
         """Those that add most hypervolume to the front. If none is feasible, the least violating one."""
         candidates = self.imagined.feasible()
         candidates = candidates[nondominated(candidates.F)] if len(candidates) else self.imagined.convergence
@@ -112,18 +112,12 @@ class Rehearsal:
             squared_distances(self.cube.coordinates(candidates.X), self.taken).min(axis=1) > gap**2
         ]
         if candidates.violation.any():
-            chosen = candidates[: min(count, 1)]
-        else:
-            normalized, rays = self.imagined.frame.normalized, even_rays(self.surrogate.m, 48)
-            chosen = candidates[
-                add_greatest(normalized(self.front), normalized(candidates.F), count, 1.2, rays)
-            ]
-        self._take(chosen)
-        return chosen.X
+            return candidates[: min(count, 1)]
+        normalized, rays = self.imagined.frame.normalized, even_rays(self.surrogate.m, 48)
+        return candidates[add_greatest(normalized(self.front), normalized(candidates.F), count, 1.2, rays)]
 
-    def _take(self, designs: Population) -> None:
-        self.front = np.vstack((self.front, designs.F[designs.violation == 0]))
-        self.taken = np.vstack((self.taken, self.cube.coordinates(designs.X)))
+    def _take(self, X: Floats, F: Floats) -> None:
+        self.taken, self.front = np.vstack((self.taken, self.cube.coordinates(X))), np.vstack((self.front, F))
 
 
 class Proposals:
@@ -139,7 +133,9 @@ class Proposals:
         with one_thread():
             surrogate = Surrogate(self.cube, self._history(), archives)
             rehearsal = Rehearsal(surrogate, self.portfolio, archives.front(), size)
-            X = rehearsal.promising(stages(count, self.rng))
+            X = np.empty((0, len(self.cube.lower)))
+            for generations, due in stages(count, self.rng):
+                X = np.vstack((X, rehearsal.stage(generations, due - len(X))))
         return np.vstack((X, self.portfolio.breed(archives, count - len(X)))) if len(X) < count else X
 
     def _history(self) -> Attempt:
