@@ -9,13 +9,9 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from twoarch_cli import Problem, Search, make_problem
-from twoarch_cli.algorithms.auto.stateless import (
-    first_sample,
-    natural_batch,
-    propose,
-    recall,
-    without_repeats,
-)
+from twoarch_cli.algorithms.auto.recall import recall, without_repeats
+from twoarch_cli.algorithms.auto.replay import sweep_designs
+from twoarch_cli.algorithms.auto.stateless import first_sample, natural_batch, propose
 from twoarch_cli.core.population import Attempt
 from twoarch_cli.core.search import Variation
 
@@ -55,11 +51,15 @@ def new_among(X, *taken):
     return len({*map(tuple, X)} - {*map(tuple, np.vstack(taken))})
 
 
+def extended(history, problem, X):
+    return Attempt(*map(np.vstack, zip(history, told(problem, X), strict=True)))
+
+
 def run(problem, evals, count=8, with_model=True):
     history = told(problem, first_sample(fresh(problem)))
     while len(history.X) < evals:
         X = asked(problem, history, count, with_model, seed=len(history.X))
-        history = Attempt(*map(np.vstack, zip(history, told(problem, X), strict=True)))
+        history = extended(history, problem, X)
     return history
 
 
@@ -210,3 +210,50 @@ def test_a_long_history_needs_no_memory_for_every_pair():
     finally:
         tracemalloc.stop()
     assert peak < 60e6
+
+
+def test_sweeps_cross_local_fronts():
+    problem = make_problem("dtlz1", m=3, n_var=10)
+    history = run(problem, 2000, 32, with_model=False)
+    assert moocore.igd_plus(history.F, problem.reference_front(500)) < 0.3
+
+
+def on_lines(X):
+    """Whether all rows differ from one design in one variable at most."""
+    return len(X) > 0 and ((np.median(X, axis=0) != X).sum(axis=1) <= 1).all()
+
+
+@both_ways
+def test_a_sweep_goes_on_from_call_to_call_beside_pending_and_failed_designs(with_model):
+    variables = {f"x{j}": {"lower": 0.01, "upper": 1, "log": j % 2 == 0} for j in range(10)}
+
+    def outputs(design):
+        return dict(zip("fg", slope(np.array([list(design.values())]))[0], strict=True))
+
+    problem = Problem(outputs, variables=variables, objectives=["f", "g"])
+    history = random_history(problem, 1101)
+    pending, probes = history.X[:0], []
+    for seed in range(17):
+        probes.append(asked(problem, history, 4, with_model, pending, seed))
+        if len(pending):
+            history = extended(history, problem, pending)
+            history.F[-1] = np.nan
+        pending = probes[-1]
+    assert on_lines(np.vstack(probes))
+    assert new_among(np.vstack(probes), history.X[:1101]) == 68
+
+
+def test_a_sweep_is_given_up_if_its_designs_are_told_with_other_settings():
+    problem = bowl(10)
+    history, sizes = random_history(problem, 1101), []
+    for seed in range(3):
+        X = sweep_designs(fresh(problem, seed), history, history.X[:0], 8, True)
+        sizes.append(len(X))
+        history = extended(history, problem, X.round(2)) if len(X) else history
+    assert sizes == [8, 8, 0]
+
+
+@pytest.mark.parametrize("rows", [1000, 1500, 2000])
+def test_an_imported_history_is_not_answered_by_a_sweep(rows):
+    history = random_history(bowl(), rows)
+    assert not len(sweep_designs(fresh(bowl()), history, history.X[:0], 8, True))
