@@ -2,6 +2,7 @@
 
 import itertools
 import tracemalloc
+from dataclasses import replace
 
 import moocore
 import numpy as np
@@ -183,10 +184,12 @@ def test_a_small_discrete_space_is_used_up_before_a_design_is_repeated(with_mode
 
 
 @both_ways
-def test_the_history_may_lie_outside_narrowed_bounds(with_model):
-    narrow = Problem(slope, [0.4] * 4, [0.6] * 4, 2)
-    history = random_history(bowl(), 50)
-    assert new_among(asked(narrow, history, 40, with_model), history.X) == 40
+@pytest.mark.parametrize("sbx", ["clipped", "bounded"])
+def test_the_history_may_lie_outside_narrowed_bounds(sbx, with_model):
+    search, history = fresh(Problem(slope, [0.4] * 4, [0.6] * 4, 2)), random_history(bowl(), 50)
+    search.variation = replace(VARIATION, sbx=sbx)
+    X = propose(search, history, history.X[:0], 200, with_model)
+    assert ((X >= 0.4) & (X <= 0.6)).all()
 
 
 @pytest.mark.parametrize("limit", [np.inf, 0.02, -1])

@@ -48,6 +48,7 @@ class Portfolio:
         X = self.cube.moved(parents, changes)
         rows = np.flatnonzero(moves == SBX)
         partners = archives.convergence.X[(mates[rows] * len(archives.convergence)).astype(np.int64)]
+        partners = np.clip(partners, self.cube.lower, self.cube.upper)  # the bounds may have been narrowed
         X[rows] = mutate(self.search, crossover(self.search, X[rows], partners, len(rows)))
         for _ in range(3):  # bounds and rounding undo some moves
             unchanged = np.flatnonzero((np.abs(X - parents) <= 1e-13 * self.cube.width).all(axis=1))
