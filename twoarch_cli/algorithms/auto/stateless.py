@@ -1,16 +1,21 @@
 """`auto` for an expensive problem: it proposes from the trials alone, and keeps nothing between calls."""
 
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
 import numpy as np
 
 from twoarch_cli.algorithms.auto.archives import Archives, archive_size
 from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
 from twoarch_cli.algorithms.auto.proposals import Rehearsal, Surrogate, first_count, one_thread, stages
+from twoarch_cli.algorithms.auto.recall import keys, recall, surroundings, whole_front, without_repeats
+from twoarch_cli.algorithms.auto.replay import sweep_designs
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.population import Attempt
 from twoarch_cli.core.search import Search
 
-CHUNK = 250  # designs that are offered to the archives at once, since they compare every pair
+DRAWS, DRAWN = 8, 1000  # so many times so many random designs are searched for one that is new
 
 
 def first_sample(search: Search) -> Floats:
@@ -19,28 +24,74 @@ def first_sample(search: Search) -> Floats:
 
 
 def propose(search: Search, history: Attempt, pending: Floats, count: int, with_model: bool) -> Floats:
-    """Exactly `count` designs, on the search's scale and within the bounds."""
+    """Exactly `count` designs, on the search's scale and within the bounds.
+
+    At least one design of `history` must have worked. `pending` were asked for, and have no result yet.
+    """
     cube, size = UnitCube(search.problem, search.rng), archive_size(search.m, len(history.X))
-    archives, portfolio = recalled(history, size), Portfolio(search, cube)
-    X = np.empty((0, search.problem.n_var))
-    if with_model:
+    portfolio, history = Portfolio(search, cube), without_repeats(history)
+    archives = recall(history, size)
+    pending = pending.reshape(-1, search.problem.n_var)
+    X = sweep_designs(search, history, pending, count, with_model)
+    if with_model and len(X) < count:
         with one_thread():
-            rehearsal = Rehearsal(Surrogate(cube, history, archives), portfolio, archives.front(), size)
-            if len(pending):
-                rehearsal.believe(pending)
-            X = rehearsal.promising(stages(count, search.rng))
-    if len(X) < count:
-        X = np.vstack((X, portfolio.breed(archives, count - len(X))))
-    return np.clip(X, cube.lower, cube.upper)
+            guided = promising(portfolio, archives, history, np.vstack((pending, X)), count - len(X), size)
+        X = np.vstack((X, guided))
+    supplies = chain([X], children_then_random(portfolio, archives, max(count - len(X), 1)))
+    return first_new(supplies, np.vstack((history.X, pending)), count, cube)
 
 
 def natural_batch(search: Search, evaluated: int, batch: int, with_model: bool) -> int:
-    """How many designs a synchronous run asks for at a time."""
-    return batch if with_model else max(batch, archive_size(search.m, evaluated))
+    """How many designs a synchronous run asks for at a time.
+
+    Without the model it is a generation. That grows with the history, which each call has to read.
+    """
+    return batch if with_model else max(batch, archive_size(search.m, evaluated) // 2, evaluated // 100)
 
 
-def recalled(history: Attempt, size: int) -> Archives:
-    archives = Archives(history.X.shape[1], history.F.shape[1], memory=CHUNK)
-    for start in range(0, len(history.X), CHUNK):
-        archives.update(Attempt(*(table[start : start + CHUNK] for table in history)), size)
-    return archives
+class RoundingSurrogate(Surrogate):
+    """Crossover and mutation leave fractions. Unrounded, a known design could pass for a new one."""
+
+    def attempt(self, X: Floats) -> Attempt:
+        return super().attempt(self.cube.rounded(X))
+
+
+def promising(
+    portfolio: Portfolio, archives: Archives, history: Attempt, pending: Floats, count: int, size: int
+) -> Floats:
+    """The model's share of `count` designs."""
+    cube, plan = portfolio.cube, stages(count, portfolio.cube.rng)
+    X, share = history.X[:0], plan[-1][1]
+    if not share:
+        return X
+    surrogate = RoundingSurrogate(cube, surroundings(history, archives, cube), archives)
+    rehearsal = Rehearsal(surrogate, portfolio, whole_front(history, archives), size)
+    if len(pending):
+        rehearsal.believe(pending)
+    for generations, due in plan:
+        if len(X) < share:
+            X = np.vstack((X, rehearsal.stage(generations, due - len(X))))
+    return X
+
+
+def children_then_random(portfolio: Portfolio, archives: Archives, count: int) -> Iterator[Floats]:
+    """Ever more designs. In a small discrete space, most of them may be known."""
+    for factor in (1, 4, 16):
+        # Children come sorted by their move, and only the first may be needed.
+        yield portfolio.cube.rng.permutation(portfolio.breed(archives, factor * count))
+    for _ in range(DRAWS):
+        yield portfolio.cube.latin_hypercube(max(count, DRAWN))
+
+
+def first_new(supplies: Iterable[Floats], taken: Floats, count: int, cube: UnitCube) -> Floats:
+    """The first `count` designs that are new. If the supplies end before that, repeats fill them up."""
+    known, new = set(keys(taken)), list[Floats]()
+    for supply in supplies:
+        X = cube.rounded(supply)
+        for key, x in zip(keys(X), X, strict=True):
+            if key not in known:
+                known.add(key)
+                new.append(x)
+        if len(new) >= count:
+            break
+    return np.vstack((*new, X))[:count]
