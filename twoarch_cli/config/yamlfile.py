@@ -56,7 +56,7 @@ def _check_not_cut(before: yaml.Node, after: yaml.Node, in_braces: bool) -> None
         return
     mark = after.end_mark
     text = mark.buffer or ""
-    is_key = in_braces and _COLON.match(text, mark.pointer)
+    is_key = in_braces and _COLON.match(text, mark.pointer or 0)
     touches = after.start_mark.index == before.end_mark.index + 1
     is_thousands = touches and re.match(r"0[0-9][0-9]", after.value)
     if is_thousands or (in_braces and not is_key):

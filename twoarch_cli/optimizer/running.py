@@ -26,6 +26,7 @@ from twoarch_cli.workers.outcome import Outcome
 from twoarch_cli.workers.resources import Progress, Resources
 
 _TICK_SECONDS = 0.25
+_ASKING_SHARE = 0.25  # of the time, in an asynchronous run. No finished worker is served meanwhile
 _MUCH_IDLE, _NOTICEABLE_SECONDS = 0.3, 1.0  # a share of the workers' time, and what each of them has lost
 
 
@@ -54,7 +55,7 @@ class _Run:
         self._running: dict[Future[Outcome], tuple[Trial, float]] = {}  # with the time of its start
         self._paid, self._paying_since, self._next_report = 0, math.inf, 0.0
         self._is_late = False
-        self.waited_seconds = self._idle_seconds = 0.0
+        self.waited_seconds = self._idle_seconds = self._asking_seconds = 0.0
         stopping.try_again(self._trials, self._journal, resources.retry)
         self._others = self._of_other_runs()
         folder = optimizer.place and optimizer.place.store.kept_files(optimizer.place.cell, optimizer.seed)
@@ -102,13 +103,20 @@ class _Run:
     def _ask(self) -> list[Trial]:
         """A whole batch when the last is over, so that no result depends on the workers; or one for each."""
         idle, is_asynchronous = self.workers.count - len(self._running), self._resources.asynchronous
-        asked = []
-        if idle and (is_asynchronous or not self._running):
+        asked, count = [], idle + self._spare()
+        if count if is_asynchronous else not self._running:
             stopping.check_first_designs(self._trials, self._journal)
             stopping.check_under_way(self._trials, self._journal)
-            asked = self._optimizer.new_trials(idle if is_asynchronous else None)
+            start = perf_counter()
+            asked = self._optimizer.new_trials(count if is_asynchronous else None)
+            self._asking_seconds = perf_counter() - start
         self._has_asked = bool(asked)
         return asked
+
+    def _spare(self) -> int:
+        """Designs to ask for ahead, if they are so quick that workers would wait for the model."""
+        rate = self._paid / max(perf_counter() - self._paying_since, 1e-9)
+        return min(int(rate * self._asking_seconds / _ASKING_SHARE), self.workers.count - 1)
 
     def _start(self, trial: Trial) -> None:
         row = self._trials.question.row(trial.design)
