@@ -246,3 +246,15 @@ def test_no_link_leads_out_of_the_results(run, twoarch):
     assert len(list(Path("chosen").rglob("deck.txt"))) == 4 and not list(Path("chosen").rglob("link.txt"))
     kept.symlink_to(kept.rename("elsewhere").resolve())
     assert "links are not followed" in words(twoarch("pick o files=second")) and not Path("second").exists()
+
+
+def test_an_exported_output_is_not_confused_with_our_column_of_that_name(twoarch):
+    first = Optimizer(Problem(variables=VARIABLES, objectives=["a", "b"]), out="first")
+    first.tell({"x": 1}, {"a": 1, "b": 2, "seconds": 77})
+    assert twoarch("export first rows=all -o all.csv").status == 0
+    problem = Problem(variables=VARIABLES, objectives=["a", "seconds"])
+    assert Optimizer(problem, initial="all.csv").result().F.tolist() == [[1, 77]]
+    second = Optimizer(problem, out="second")
+    second.ask()
+    assert twoarch("tell second all.csv").status == 0
+    assert second.result().F.tolist() == [[1, 77]]

@@ -71,7 +71,7 @@ def _is_in_doubt(text: str, mark: str, separator: str) -> bool:
 
 
 def _places(table: DataTable, hints: Hints, number: str, status: str) -> dict[str, int]:
-    places = named_columns(table, [*hints.variable_names, *hints.objective_names, number, status])
+    places = named_columns(table, hints, number, status)
     for j, text in enumerate(table.header):
         if j in places.values():
             continue

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.roles import without_unit
 
+SUFFIX = " (output)"  # ends the heading of an output whose name another column has
 _UNIT = re.compile(r"\(.*\)$|\[.*\]$")
 _OPTUNAS_PREFIX = re.compile("^(values|params)_", re.IGNORECASE)
 # Those of Ray Tune, MLflow and scikit-learn, and of what a user records with Optuna.

@@ -16,7 +16,7 @@ from twoarch_cli.core.wording import listed
 from twoarch_cli.datafiles.arrays import ARRAY_ENDINGS, read_arrays
 from twoarch_cli.datafiles.columns import Columns, Hints, column_roles, has_numbers, in_order, is_our_log
 from twoarch_cli.datafiles.files import ending
-from twoarch_cli.datafiles.headings import matching_columns
+from twoarch_cli.datafiles.headings import SUFFIX, matching_columns
 from twoarch_cli.datafiles.roles import Role, bare
 from twoarch_cli.datafiles.sheet import Sheet, is_finite_number, is_number, to_float
 from twoarch_cli.datafiles.table import DataTable, find_table, plain_text
@@ -117,16 +117,19 @@ def records_of(title: str, given: Sequence[Mapping[Any, Any]], hints: Hints) -> 
     return _judged(table, hints, places, rows)
 
 
-def named_columns(table: DataTable, names: Sequence[str]) -> dict[str, int]:
-    """The column of each name that has one."""
-    found = matching_columns(table.header, names)
+def named_columns(table: DataTable, hints: Hints, *more: str) -> dict[str, int]:
+    """The column of each of the problem's names that has one."""
+    results = [*hints.objective_names, *hints.constraint_names]
+    found = matching_columns(table.header, [*hints.variable_names, *results, *more])
+    # In a table from `export`, the plain `seconds` is our own.
+    found |= {name: [table.header.index(name + SUFFIX)] for name in results if name + SUFFIX in table.header}
     if twice := [name for name in found if len(found[name]) > 1]:
         raise InputError(f"{table.sheet.title} has several columns '{twice[0]}': keep one.")
     return {name: columns[0] for name, columns in found.items()}
 
 
 def _places(table: DataTable, hints: Hints) -> dict[str, int]:
-    places = named_columns(table, [*hints.variable_names, *hints.objective_names, *hints.constraint_names])
+    places = named_columns(table, hints)
     if missing := [name for name in hints.variable_names if name not in places]:
         there = f" It has {listed(table.header, 12)}." if any(table.header) else " It has no header."
         raise InputError(

@@ -9,13 +9,13 @@ from typing import Any
 
 from twoarch_cli.core.question import Question
 from twoarch_cli.core.trial import Trial
+from twoarch_cli.datafiles.headings import SUFFIX
 
 # Our own columns in any table of designs. An output has the same heading in all of those.
 _OURS = re.compile(
     r"(run_)*(algo|problem|m|seed|trial|evaluation|status|feasible|seconds|source|cause|stderr"
     r"|pick|why|files)|miss\.(max|min|only)\..*|\s*"
 )
-SUFFIX = " (output)"
 
 
 def outputs_of(question: Question, trial: Trial) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 from twoarch_cli.analysis.grid import Grid
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.report.designs.outputs import SUFFIX
+from twoarch_cli.datafiles.headings import SUFFIX
 from twoarch_cli.report.designs.pooling import found_by, pooled
 from twoarch_cli.report.designs.quantities import Quantity, Warn, free_name
 
