@@ -79,7 +79,7 @@ def line(row, **changes):
 def test_the_sheet_has_full_digits_and_no_formula(twoarch, asked):
     assert ",".join(asked[0]) == HEADER
     assert [float(row["x"]) for row in asked] == [trial.design["x"] for trial in trials().values()]
-    assert {row["kind"] for row in rows_in(twoarch("ask lab").out)} == {"grün", "'=b", "c"}
+    assert {row["kind"] for row in asked + rows_in(twoarch("ask lab").out)} == {"grün", "'=b", "c"}
     assert {row[key] for row in asked for key in ("a", "b", "c", "status")} == {""}
 
 
@@ -416,3 +416,52 @@ def test_asking_a_folder_loads_neither_hydra_nor_pandas(asked):
         [sys.executable, "-c", code], capture_output=True, encoding="utf-8"
     ).stdout.split()
     assert "numpy" in loaded and not {"hydra", "pandas"} & set(loaded)
+
+
+def test_settings_and_remarks_may_come_before_the_results(twoarch, asked, tell):
+    kind = "c" if asked[0]["kind"] != "c" else "grün"
+    assert "New settings: trial 1" in tell("trial,x,kind,a,batch", f"1,2.5,{kind},,B1").out
+    assert "Nothing new" in tell(HEADER, line(asked[0])).out  # an untouched copy of the sheet
+    assert rows_in(twoarch("ask lab count=0").out)[0]["kind"] == kind
+    assert tell("trial,a,b,c", "1,1,2,3").status == 0
+    assert (trials()[1].design["x"], trials()[1].design["kind"]) == (2.5, kind)
+    assert trials()[1].outputs == {"batch": "B1", "a": 1, "b": 2, "c": 3}
+    assert "x = 2.5, and not 3.5" in tell("trial,x,a", "1,3.5,").err
+    assert "Corrected: trial 1" in tell("trial,x,a", "1,3.5,", flags="--replace").out
+    assert (trials()[1].design["x"], trials()[1].outputs["a"]) == (3.5, 1)
+
+
+def test_a_late_failure_keeps_the_earlier_values_in_its_cause(asked, tell):
+    tell("trial,a", "1,41")
+    for flags in ("", "--replace"):
+        tell("trial,status", "1,failed", flags=flags)
+        assert trials()[1].cause == "failed (told before: a = 41.0)"
+
+
+def test_the_fourth_digit_counts(twoarch, tell):
+    describe("variables: {nm: {lower: 1545, upper: 1555}}\nobjectives: [a, b]")
+    twoarch(f"{FIRST} count=0")
+    for row in ("1550,3,2000", "1550.3,1,2500"):
+        assert tell("nm,a,b", row).status == 0
+    assert [trial.design["nm"] for trial in trials().values()] == [1550, 1550.3]
+    assert "b = 2000.0, and not 2001.0" in tell("trial,b", "1,2001").err
+
+
+@pytest.mark.parametrize("command", ["export lab", "export lab rows=all", "pick lab format=csv"])
+def test_our_own_tables_tell_nothing_new(twoarch, asked, tell, command):
+    tell("trial,a,b,c,seed", "1,1,2,3,7", "2,2,1,3,8")
+    assert "Nothing new" in tell(twoarch(command).out).out
+
+
+def test_a_removed_run_is_taken_up_again_under_a_new_limit(twoarch, asked, tell):
+    tell("trial,a,b,c", "1,1,2,3")
+    describe(PROBLEM.replace("max: 5", "max: 4"))
+    assert "the run then goes on" in " ".join(twoarch("status lab").out.split())
+    assert "Removed 1 run" in twoarch("remove lab code=outdated --yes").err
+    assert ids_in(twoarch(f"{FIRST} count=1")) == [5]
+
+
+def test_the_first_sample_is_not_repeated_within_new_bounds(twoarch, asked):
+    describe(PROBLEM.replace("upper: 10", "upper: 10.01"))
+    for new in rows_in(twoarch(f"{FIRST} count=4").out):
+        assert all(abs(float(new["x"]) - float(old["x"])) > 0.01 or new["n"] != old["n"] for old in asked)

@@ -106,7 +106,7 @@ def test_a_correction_needs_replace():
     [
         (1, {"cost": 1, "lief": 2}, "no life"),
         (1, {}, "no cost and life"),
-        (1, [1, 2, 3], "shape"),
+        (1, [1, 2, 3], "expected a dictionary with cost and life"),
         (7, {"cost": 1, "life": 2}, "no trial 7"),
         ("1", {"cost": 1, "life": 2}, "expected one from `ask`"),
         ({"x": 0.5}, {"cost": 1, "life": 2}, "y has no value"),
@@ -198,3 +198,30 @@ def test_an_optimizer_still_stores_its_run_after_another_has_changed_the_questio
     tell_all(first, trials)
     status = twoarch("status o")
     assert "1 cell. Runs: 1 done" in status.out and not status.err
+
+
+def test_the_stored_run_is_up_to_date_while_trials_are_pending(tmp_path):
+    optimizer = Optimizer(lab(), out=tmp_path)
+    for trial in optimizer.ask(8)[:7]:
+        optimizer.tell(trial, measure(trial.design))
+    assert load(tmp_path).scores("hv")["value"].item() > 0
+
+
+def test_a_series_is_read_by_name_and_a_mistyped_setting_is_refused():
+    pandas = pytest.importorskip("pandas")
+    optimizer = Optimizer(lab())
+    first, second = optimizer.ask(2)
+    optimizer.tell(first, pandas.Series({"life": 2, "colour": "grey", "cost": 1}))
+    assert optimizer.result().F.tolist() == [[1, 2]]
+    second.design["xx"] = 0.5
+    with pytest.raises(InputError, match="xx"):
+        optimizer.tell(second, {"life": 2, "cost": 1})
+
+
+def test_an_open_optimizer_says_that_it_undoes_anothers_question(tmp_path):
+    first = Optimizer(lab(limits={"cost": {"max": 5}}), out=tmp_path)
+    trial = first.ask()[0]
+    with pytest.warns(UserWarning, match="from max 5 to max 4"):
+        Optimizer(lab(limits={"cost": {"max": 4}}), out=tmp_path)
+    with pytest.warns(UserWarning, match="from max 4 to max 5"):
+        first.tell(trial, measure(trial.design))

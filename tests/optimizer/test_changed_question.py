@@ -4,6 +4,7 @@ import csv
 import json
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -285,3 +286,74 @@ def test_they_do_not_if_the_version_or_a_parameter_differs(twoarch, words):
 def test_a_population_that_the_budget_has_outgrown_is_pointed_out(twoarch):
     twoarch(f"{LINE} algo=nsga2 max_evals=9")
     assert "keeps its population of 8. pop_size=16" in twoarch(f"{LINE} algo=nsga2 max_evals=256").err
+
+
+PROGRAM = """
+import json, os, sys
+x = json.load(sys.stdin)["x"]
+print(x, file=open("../paid", "a"))
+open(os.environ["TWOARCH_SCRATCH"] + "/deck", "w").write(mode := open("../mode").read())
+assert mode != "down", "no licence"
+print(json.dumps({"a": x, "b": (x - 0.2) ** 2, "pm": 100 * x} | ({"heat": x} if mode == "more" else {})))
+"""
+
+
+@pytest.fixture
+def program(twoarch):
+    Path("mine/program.py").write_text(PROGRAM)
+
+    def run(words="", mode="up", argument="none", **changes):
+        Path("mode").write_text(mode)
+        content = {"command": [sys.executable, "-S", "program.py", argument], "version": 1}
+        content |= {"variables": {"x": X}, "objectives": ["a", "b"]} | changes
+        Path("mine/problem/sim.yaml").write_text(yaml.safe_dump(content))
+        return twoarch(f"{LINE} {words or 'max_evals=20'}")
+
+    return run
+
+
+def decks():
+    return {deck.parent.name: deck.read_text() for deck in Path("o/files").rglob("deck")}
+
+
+@pytest.mark.parametrize(("mode", "cause"), [("down", "no licence"), ("up", "returned no heat")])
+def test_a_second_evaluation_that_is_of_no_use_loses_nothing(twoarch, program, mode, cause):
+    program(keep="all")
+    before, hot = rows(twoarch), {"keep": "all", "limits": {"heat": {"max": 1}}}
+    outcome = program("max_evals=20 retry=incomplete", mode, **hot)
+    assert (outcome.status, paid()) == (1, 32) and cause in outcome.err
+    assert (program(keep="all").status, paid(), rows(twoarch)) == (0, 32, before)
+    assert decks() == {str(number): "up" for number in range(1, 21)}
+    outcome = program("max_evals=20 retry=incomplete", "more", **hot)
+    assert (outcome.status, paid()) == (0, 52) and "cannot be judged" not in outcome.err
+    assert [row["heat"] for row in rows(twoarch)] == [row["x"] for row in before]
+    assert decks() == {str(number): "more" for number in range(1, 21)}
+
+
+def test_the_front_within_narrowed_bounds_keeps_its_files(twoarch, program):
+    program(keep="front")
+    program("max_evals=30", keep="front", variables={"x": {"lower": 0.5, "upper": 1}})
+    (best,) = rows(twoarch, "")
+    assert int(best["trial"]) > 20 and best["trial"] in decks()
+
+
+def test_files_that_were_kept_for_another_reason_stay(program):
+    narrow = {"variables": {"x": {"lower": 0.5, "upper": 1}}}
+    program("max_evals=4", keep="all", **narrow)
+    program(keep="front", **narrow)
+    assert decks().keys() > set("1234")
+
+
+@pytest.mark.parametrize(("argument", "calls"), [("none", 20), ("${problem.pm}", 40)])
+def test_a_key_that_only_a_limit_refers_to_is_a_part_of_the_question(program, argument, calls):
+    for pm in (10, 15):
+        limits = {"pm": {"min": "${problem.pm}"}}
+        assert program(f"max_evals=20 problem.pm={pm}", argument=argument, pm=1, limits=limits).status == 0
+    assert paid() == calls
+
+
+@pytest.mark.parametrize("key", ["keep", "limits"])
+def test_a_command_still_gets_its_own_parameter_of_such_a_name(program, key):
+    for value in (5, 6):
+        assert program("max_evals=4", argument=f"${{problem.{key}}}", **{key: value}).status == 0
+    assert paid() == 8

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from twoarch_cli import Problem, minimize
+from twoarch_cli import Optimizer, Problem, minimize
 from twoarch_cli.config.targets import use_folder
 from twoarch_cli.core.errors import InputError
 
@@ -132,3 +132,10 @@ def test_the_command_ends_with_status_1_and_can_retry_every_failure(twoarch):
     assert [tried(words)[1] for words in ("", "retry=failed", "retry=failed")] == [[], [3], []]
     assert "failed" not in twoarch("export o rows=all").out
     use_folder(None)
+
+
+def test_an_asynchronous_run_goes_on_with_fewer_trials_than_workers(tmp_path):
+    described = {"variables": {"x": {"lower": 0, "upper": 1}}, "m": 2, "expensive": True, "version": 1}
+    problem = Problem(lambda design: [design["x"], -design["x"]], **described)
+    Optimizer(problem, out=tmp_path, max_evals=4).ask()
+    assert minimize(problem, max_evals=4, n_jobs=2, asynchronous=True, out=tmp_path).evals == 4

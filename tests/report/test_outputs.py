@@ -111,7 +111,8 @@ def test_a_design_without_the_output_misses_its_limit(optimizer, twoarch):
     assert "only.stable=" in twoarch("pick lab min.stable=1").err
 
 
-def test_a_wide_table_begins_with_what_is_limited_and_keeps_text_as_text(optimizer, twoarch):
+def test_a_wide_table_begins_with_what_is_limited_and_keeps_text_as_text(optimizer, twoarch, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
     lines = twoarch("pick lab max.hv=3").out.splitlines()
     assert lines[2].split()[:6] == ["pick", "trial", "a", "b", "hv", "pm"] and max(map(len, lines)) <= 120
     assert "<b>$" not in twoarch("pick lab format=html").out

@@ -139,6 +139,8 @@ def _configured(options: argparse.Namespace, words: list[str]) -> tuple[Path, Op
             f"ask is for expensive problems, and {cell.problem.name} is not one. Name your own with "
             "problem=NAME. If its file names a function, add `expensive: true` there."
         )
+    if request.retry:
+        raise InputError("retry is for `twoarch run`. Tell new results of a failed trial with --replace.")
     execution = Execution(request, is_told=True)
     if (runs := len(execution.jobs) * len(request.seeds)) > 1:
         raise InputError(f"ask serves one run, and these settings make {runs}: give each of them one value.")

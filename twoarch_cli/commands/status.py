@@ -64,12 +64,20 @@ def main(arguments: list[str]) -> int:
 def _states(source: Source, skipped: list[str]) -> dict[int, str]:
     """Of each seed. Outdated code cannot make runs any more, so none of its runs is missing."""
     states = {}
-    if not source.outdated:
+    if not source.outdated or _goes_on(source):
         states = dict.fromkeys(source.planned, "missing") | dict.fromkeys(source.failures, "failed")
     for run in source.runs(skipped):
         state = "done" if run.complete else "open" if run.result.stopped == "pending" else "unfinished"
         states[run.result.seed] = "outdated" if source.outdated else state
     return dict(sorted(states.items()))
+
+
+def _goes_on(source: Source) -> bool:
+    """`auto` goes on from the trials of its earlier revisions."""
+    stated = source.cell.description
+    return (
+        stated.expensive and source.cell.algo == "auto" and not (stated.own_algo or source.outdated_problem)
+    )
 
 
 def _table(states: dict[Source, dict[int, str]]) -> Printout:
@@ -120,7 +128,16 @@ def _remarks(states: dict[Source, dict[int, str]], folders: list[Path]) -> list[
     found_states = {state for by_seed in states.values() for state in by_seed.values()}
     if found_states & {"missing", "failed", "unfinished"}:
         lines.append("To go on, repeat the command that started these runs.")
-    if any(source.outdated for source in states):
+    if any(source.outdated_problem and source.cell.description.expensive for source in states):
+        lines.append(
+            "If you changed only limits, bounds, choices, objectives or directions, repeat your command with "
+            "--config-dir: the run then goes on with all its trials."
+        )
+    if any(source.outdated and _goes_on(source) for source in states):
+        lines.append(
+            "If you repeat its command, a run of an earlier revision of auto goes on from its trials."
+        )
+    if any(source.outdated and not _goes_on(source) for source in states):
         lines.append(
             f"To delete the outdated runs: twoarch remove {shell_word(str(folders[0]))} code=outdated"
         )

@@ -100,11 +100,13 @@ def _stored(optimizer: Optimizer, telling: Telling, before: dict[int, Trial]) ->
             groups["Corrected"].add(trial.id)
         elif trial.state != "pending":
             groups["Stored" if trial.state == "ok" else "Failed"].add(trial.id)
+        elif trial.id in before and trial.design != before[trial.id].design:
+            groups["New settings"].add(trial.id)
         if trial.id and trial.id not in before:
             groups["Your own, and now numbered"].add(trial.id)
     changed = {trial.id for trial in telling.changes.values()}
     groups["Unchanged"] = {trial.id for trial in telling.trials} - changed - optimizer.judged.pending.keys()
-    order = ("Stored", "Failed", "Corrected", "Your own, and now numbered", "Unchanged")
+    order = ("Stored", "Failed", "Corrected", "New settings", "Your own, and now numbered", "Unchanged")
     lines = [f"{label}: {lab.numbered(groups[label])}." for label in order if groups[label]]
     return lines if telling.changes else ["Nothing new was stored.", *lines]
 

@@ -67,7 +67,8 @@ class CellRequest:
         return adapted(load(self.algo.target), self.algo.arguments)
 
     def build_problem(self) -> Problem:
-        return problems.build(self.problem.name, self.problem.target, self.problem.arguments, self.m)[0]
+        asked = self.problem
+        return problems.build(asked.name, asked.target, asked.arguments, self.m, asked.defaults)[0]
 
     def as_config(self) -> dict[str, Any]:
         """The settings that a ${...} may refer to."""
@@ -218,7 +219,9 @@ class CellResolver:
         if key not in self._problems:
             if not problem.target:
                 programs.check_keys(problem.defaults, problem.arguments, problems.description_keys())
-            built, spelled = problems.build(problem.name, problem.target, problem.arguments, m)
+            built, spelled = problems.build(
+                problem.name, problem.target, problem.arguments, m, problem.defaults
+            )
             if not problem.own:
                 spelled = problems.without_usual_sizes(problem.name, problem.target, built, spelled)
             self._problems[key] = built, spelled

@@ -74,7 +74,12 @@ def question_keys(target: str, parameters: dict[str, Any], written: dict[str, An
     if is_plain(target, parameters):
         names = functions(target, parameters)
         keys = [key for key in _described_keys(names) if key not in ("repair", "vectorized")]
-        passed = programs.referred_to(written) | (_keywords(names) & {"m"})
+        # A further key may serve only the question, as in `limits: {pm: {min: "${problem.pm}"}}`.
+        asking = {key: written[key] for key in (*_NAMES, "limits", "lower", "upper") if key in written}
+        keys += [] if target else sorted(programs.referred_to(asking) & parameters.keys() - set(keys))
+        others = {key: written[key] for key in written.keys() - asking.keys()}
+        passed = programs.referred_to(others) | (_keywords(names) & {"m"})
+        passed |= programs.referred_to(asking) if passed & asking.keys() else set()
         passed |= {"m"} if "${m}" in repr(written) else set()
     else:
         keys, passed = _beside_factory(load(target)), {*inspect.signature(load(target)).parameters}
@@ -94,9 +99,12 @@ def check_m(target: str, parameters: dict[str, Any], fixed: int | None) -> None:
 
 
 def build(
-    name: str, target: str, parameters: dict[str, Any], m: int | None
+    name: str, target: str, parameters: dict[str, Any], m: int | None, written: dict[str, Any]
 ) -> tuple[Problem, dict[str, Any]]:
-    """The problem, and its parameters in one spelling. m is None if nothing has set it."""
+    """The problem, and its parameters in one spelling. m is None if nothing has set it.
+
+    `written` is its file, before any ${...} was resolved.
+    """
     if not is_plain(target, parameters):
         problem, spelled = _from_factory(name, target, parameters, m)
     elif m is None and not (target and "m" in keywords(load(target))):
@@ -105,7 +113,7 @@ def build(
             "or their names as `objectives: [...]`, in its YAML file."
         )
     else:
-        problem, spelled = _described(target, parameters, objective_count(name, m, None))
+        problem, spelled = _described(target, parameters, objective_count(name, m, None), written)
     return problem, spelled | {"expensive": True} if problem.expensive else spelled
 
 
@@ -114,7 +122,7 @@ def without_usual_sizes(name: str, target: str, built: Problem, spelled: dict[st
     for size in ("k", "n_var"):
         if spelled.get(size) is not None:
             usual = spelled | {size: None}
-            if _is_same(built, build(name, target, usual, built.m)[0]):
+            if _is_same(built, build(name, target, usual, built.m, {})[0]):
                 spelled = usual
     return spelled
 
@@ -183,10 +191,12 @@ def _limits(problem: Problem) -> dict[str, Any]:
     return {"limits": limits_record(problem.functions.limits)} if problem.functions.limits else {}
 
 
-def _described(target: str, parameters: dict[str, Any], m: int) -> tuple[Problem, dict[str, Any]]:
+def _described(
+    target: str, parameters: dict[str, Any], m: int, written: dict[str, Any]
+) -> tuple[Problem, dict[str, Any]]:
     """The problem of a plain function or a command."""
     taken = _keywords(functions(target, parameters))
-    described = _described_keys(functions(target, parameters))
+    described = set(_described_keys(functions(target, parameters))) - programs.own_parameters(written)
     description = {key: value for key, value in parameters.items() if key in described and value is not None}
     further = {key: value for key, value in parameters.items() if key not in described}
     if target:

@@ -10,6 +10,7 @@ from twoarch_cli.config.targets import config_folder
 from twoarch_cli.core.errors import InputError, unknown
 
 _PARAMETER = re.compile(r"\$\{(?:problem)?\.(\w+)\}")
+_KEY = re.compile(r"\$\{(?:problem)?\.(\w+)")
 
 
 class ConfigFolder(os.PathLike[str]):
@@ -32,8 +33,13 @@ def words_of(command: Any) -> Any:
 
 
 def referred_to(written: dict[str, Any]) -> set[str]:
-    """The keys that a ${...} in the problem's file names."""
-    return set(_PARAMETER.findall(repr(list(written.values()))))
+    """The keys that a ${...} in the problem's file names, or names a part of."""
+    return set(_KEY.findall(repr(list(written.values()))))
+
+
+def own_parameters(written: dict[str, Any]) -> set[str]:
+    """A command may be older than our settings of these names, so it still gets their values."""
+    return {key for key in ("keep", "limits") if f"${{problem.{key}}}" in repr(written.get("command"))}
 
 
 def check_keys(written: dict[str, Any], arguments: dict[str, Any], described: Collection[str]) -> None:

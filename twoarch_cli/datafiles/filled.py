@@ -9,7 +9,8 @@ from typing import Any
 
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.wording import listed
-from twoarch_cli.datafiles.columns import Hints, column_roles, is_our_log
+from twoarch_cli.datafiles.columns import Hints, is_our_export
+from twoarch_cli.datafiles.headings import OUR_HEADINGS, SUFFIX
 from twoarch_cli.datafiles.records import (
     Record,
     named_columns,
@@ -92,11 +93,11 @@ def _places(table: DataTable, hints: Hints, number: str, status: str) -> dict[st
 
 
 def _further_columns(table: DataTable, places: dict[str, int], notes: list[str]) -> dict[str, int]:
-    """Without those that `export` adds."""
+    """Without those that `export` and `pick` add."""
     columns = [j for j in range(table.width) if j not in places.values() and any(table.texts(j))]
-    if is_our_log(table):
-        roles = column_roles(table, Hints())
-        columns = [j for j in columns if roles[j] in (Role.UNKNOWN, Role.OBJECTIVE, Role.VARIABLE)]
+    if is_our_export(table):
+        ours = [j for j, text in enumerate(table.header) if OUR_HEADINGS.fullmatch(text) or SUFFIX in text]
+        columns = [j for j in columns if j not in ours or not table.header[j]]
     if nameless := [table.name(j) for j in columns if not table.header[j]]:
         notes.append(f"{table.sheet.title}: column {listed(nameless)} has no heading, and is left out.")
     names = [plain_text(table.header[j]) for j in columns]

@@ -7,6 +7,11 @@ from collections.abc import Callable, Sequence
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.roles import without_unit
 
+# Our own columns in any table of designs. An output has the same heading in all of those.
+OUR_HEADINGS = re.compile(
+    r"(run_)*(algo|problem|m|seed|trial|evaluation|status|feasible|seconds|source|cause|stderr"
+    r"|pick|why|files)|miss\.(max|min|only)\..*|\s*"
+)
 SUFFIX = " (output)"  # ends the heading of an output whose name another column has
 _UNIT = re.compile(r"\(.*\)$|\[.*\]$")
 _OPTUNAS_PREFIX = re.compile("^(values|params)_", re.IGNORECASE)

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from twoarch_cli.core.arrays import signs
 from twoarch_cli.core.problem import Keep
 from twoarch_cli.core.question import Judged
+from twoarch_cli.core.trial import Trial
 from twoarch_cli.optimizer.trials import Trials, undominated
+from twoarch_cli.store.files import listing
 
 
 class KeptFiles:
@@ -17,27 +20,39 @@ class KeptFiles:
 
     def __init__(self, folder: Path | None, keep: Keep, trials: Trials) -> None:
         self._folder, self._keep, self._trials = folder, keep if folder else "none", trials
-        # What an earlier command kept for another reason is never deleted.
         self._kept = self._wanted(trials.by_id.values()) if self._keep == "front" else []
+        # If an earlier command has kept files for another reason, none of its files is deleted.
+        present = {path.name for path in listing(folder)} if folder else set()
+        self._spared = present if present - {str(item.trial.id) for item in self._kept} else set()
 
-    def fresh_folder(self, trial: int) -> Path | None:
-        """Where the files go, if they may be wanted. An earlier try under this number leaves none behind."""
+    def fresh_folder(self, trial: Trial) -> Path | None:
+        """Where the files go, if they may be wanted. Those of an earlier answer wait for a better one."""
         if self._folder is None:
             return None
-        shutil.rmtree(self._folder / str(trial), ignore_errors=True)
-        return None if self._keep == "none" else self._folder / str(trial)
+        folder = self._folder / (f"{trial.id}.again" if trial.has_answer else str(trial.id))
+        shutil.rmtree(folder, ignore_errors=True)
+        self._spared.discard(folder.name)
+        return None if self._keep == "none" else folder
+
+    def settle(self, trial: int, is_better: bool) -> None:
+        """Keep the files of one of a trial's two evaluations."""
+        if self._folder and (again := self._folder / f"{trial}.again").is_dir():
+            shutil.rmtree(self._folder / str(trial) if is_better else again, ignore_errors=True)
+            with suppress(OSError):
+                again.rename(self._folder / str(trial))
 
     def sift(self, told: Judged) -> None:
         if self._folder is None or self._keep == "none":
             return
         candidates = [*self._kept, told] if self._keep == "front" else [told]
         self._kept = self._wanted(candidates)
-        for trial in {item.trial for item in candidates} - {item.trial for item in self._kept}:
-            shutil.rmtree(self._folder / str(trial.id), ignore_errors=True)
+        unwanted = {str(item.trial.id) for item in candidates} - {str(item.trial.id) for item in self._kept}
+        for name in unwanted - self._spared:
+            shutil.rmtree(self._folder / name, ignore_errors=True)
 
     def _wanted(self, trials: Iterable[Judged]) -> list[Judged]:
         if self._keep == "front":
-            return self._on_some_front([item for item in trials if item.status == "ok"])
+            return self._on_some_front([item for item in trials if item.status == "ok" and item.x])
         return [item for item in trials if self._keep == "all" or item.has_failed]
 
     def _on_some_front(self, trials: list[Judged]) -> list[Judged]:

@@ -33,7 +33,7 @@ def bring_up_to_date(
     if setup.initial is not None:
         _add_starting_designs(journal, trials.question, setup.initial, setup.problem.functions.results)
         trials.catch_up()
-    return notes + _put_question(journal, trials, seed, place) + _about_incomplete(trials)
+    return notes + _put_question(journal, trials, seed, place) + about_incomplete(trials)
 
 
 def _plan(journal: Journal, trials: Trials, setup: RunSetup, place: CellPlace | None) -> list[str]:
@@ -100,7 +100,7 @@ def _put_question(journal: Journal, trials: Trials, seed: int, place: CellPlace 
     ]
 
 
-def _about_incomplete(trials: Trials) -> list[str]:
+def about_incomplete(trials: Trials) -> list[str]:
     incomplete: list[Judged] = [item for item in trials.in_order() if item.status == "incomplete" and item.x]
     if not incomplete:
         return []
@@ -115,7 +115,7 @@ def _about_incomplete(trials: Trials) -> list[str]:
     return [
         f"{counted(len(incomplete), 'trial')} cannot be judged, for lack of "
         f"{listed(list(missing)) or 'a sound value'}: {numbers}. Such trials count towards the budget, but "
-        "not in the result. retry=incomplete evaluates them again, or you can tell what they lack."
+        "not in the result. Tell what they lack, or let `twoarch run` evaluate them with retry=incomplete."
     ]
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from twoarch_cli.algorithms.auto.loop import auto
 from twoarch_cli.core import catalog
 from twoarch_cli.core.budget import UNLIMITED
-from twoarch_cli.core.errors import InputError
+from twoarch_cli.core.errors import InputError, unknown
 from twoarch_cli.core.parameters import Range, checked
 from twoarch_cli.core.problem import Problem
 from twoarch_cli.core.question import Question
@@ -65,7 +65,8 @@ class Optimizer:
     8
     """
 
-    _is_up_to_date = False  # the journal, with this command's budget and question
+    _is_opened = False
+    _last_question: dict[str, Any] | None = None  # in the journal, as this object left it
 
     def __init__(
         self,
@@ -139,6 +140,8 @@ class Optimizer:
         ['failed', 'ok']
         """
         number, design = _identified(trial)
+        for name in design.keys() - set(self.question.space.names) if number else ():
+            raise unknown("variable", name, self.question.space.names)
         answer = Answer(number, design, self._outcome(outputs))
         with self._turn():
             telling = Telling(self.judged, checked("replace", replace, bool), "replace=True").take([answer])
@@ -147,9 +150,8 @@ class Optimizer:
             if telling.trials[0].state in ("pending", "withdrawn"):
                 missing = [name for name in self.question.needed if name not in answer.outcome.outputs]
                 raise InputError(f"the outputs have no {listed(missing)}. If the design failed, tell None.")
-            is_awaited = telling.trials[0].id in self.judged.pending
             self.record(*telling.changes.values())
-            if self.place and not (is_awaited and self.judged.pending):  # else it is stored as waiting
+            if self.place:
                 self.save()
 
     def withdraw(self, trial: Trial | int) -> None:
@@ -204,9 +206,10 @@ class Optimizer:
     def opened(self, patience: float = _PATIENCE_SECONDS) -> Iterator[None]:
         """For commands: the methods below need it. Meanwhile no other command can change the run."""
         with self.journal.opened(patience):
-            if not self._is_up_to_date:
+            contents = self.journal.contents
+            if not self._is_opened or contents.question != self._last_question:  # another command's
                 self.notes += bring_up_to_date(self.journal, self.judged, self._setup, self.seed, self.place)
-                self._is_up_to_date = True
+                self._is_opened, self._last_question = True, contents.question
             self.judged.catch_up()
             yield
 
@@ -299,7 +302,15 @@ class Optimizer:
             cause = f"{type(outputs).__name__}: {outputs}" if isinstance(outputs, BaseException) else outputs
             return Outcome("failed", 0.0, cause=cause or "it was told as failed")
         assert self._setup is not None
-        return answered(self._setup.problem.functions, outputs, 0.0)
+        names = self.question.needed
+        if hasattr(outputs, "keys") and any(name in names for name in outputs.keys()):  # noqa: SIM118
+            outputs = dict(outputs)  # such as a row of a data frame
+        try:
+            return answered(self._setup.problem.functions, outputs, 0.0)
+        except InputError:
+            raise InputError(
+                f"the outputs are {reprlib.repr(outputs)}; expected a dictionary with {listed(names)}."
+            ) from None
 
 
 def _identified(trial: Any) -> tuple[int | None, Design]:

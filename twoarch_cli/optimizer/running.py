@@ -10,13 +10,14 @@ from time import perf_counter
 import numpy as np
 
 from twoarch_cli.core.errors import InputError
-from twoarch_cli.core.question import Row
+from twoarch_cli.core.question import Judged, Row
 from twoarch_cli.core.result import Result, Stop
 from twoarch_cli.core.trial import Trial
 from twoarch_cli.core.wording import counted
 from twoarch_cli.driver.loop import Stopwatch
 from twoarch_cli.optimizer import stopping
 from twoarch_cli.optimizer.keeping import KeptFiles
+from twoarch_cli.optimizer.opening import about_incomplete
 from twoarch_cli.optimizer.optimizer import Optimizer
 from twoarch_cli.optimizer.samplers import AutoSampler
 from twoarch_cli.optimizer.telling import with_outcome
@@ -54,16 +55,19 @@ class _Run:
         self.workers = Workers(self._setup.problem, resources)
         self._running: dict[Future[Outcome], tuple[Trial, float]] = {}  # with the time of its start
         self._paid, self._paying_since, self._next_report = 0, math.inf, 0.0
-        self._is_late = False
+        self._is_late = self._has_asked = False
         self.waited_seconds = self._idle_seconds = self._asking_seconds = 0.0
         stopping.try_again(self._trials, self._journal, resources.retry)
+        self._incomplete = self._to_complete()
+        self._missed: list[Judged] = []  # the second evaluations of those that were of no use
+        self._completed = 0
         self._others = self._of_other_runs()
         folder = optimizer.place and optimizer.place.store.kept_files(optimizer.place.cell, optimizer.seed)
         self._files = KeptFiles(folder, self._setup.problem.keep, self._trials)
 
     def evaluate_all(self) -> None:
         """A worker gets its next design only when its last is on the disk, so a kill loses one at most."""
-        waiting = deque(self._left_over())
+        waiting = deque([*self._incomplete, *self._left_over()])
         self._report()
         try:
             while (not self._is_late and (waiting := waiting or deque(self._ask()))) or self._running:
@@ -86,11 +90,23 @@ class _Run:
         told = [item for item in self._trials.in_order() if item.status != "pending"]
         if is_cut_short and told and all(item.has_failed for item in told):
             optimizer.note(f"Every design so far has failed, the first because {told[0].cause}.")
+        if self._missed:
+            optimizer.note(f"A second evaluation was of no use, because {self._missed[0].cause}.")
+        optimizer.note(*about_incomplete(self._trials) if self._incomplete else ())
         self._say_why_workers_were_idle()
         self._report(at_once=True)
         result = optimizer.result_within(self._setup.max_evals, snapshots)
         stopped: Stop = "time" if is_cut_short else "exhausted" if optimizer.sampler.is_exhausted else ""
         return replace(result, stopped=stopped)
+
+    def _to_complete(self) -> list[Trial]:
+        """They never become pending, so their answers are safe whatever happens to the second evaluation."""
+        if self._resources.retry != "incomplete":
+            return []
+        for note in set(about_incomplete(self._trials)).intersection(self._optimizer.notes):
+            self._optimizer.notes.remove(note)
+        within = self._trials.in_order(self._setup.max_evals)
+        return [item.trial for item in within if item.status == "incomplete" and item.x and item.trial.id]
 
     def _left_over(self) -> list[Trial]:
         """The trials that are pending already, as after a kill."""
@@ -120,8 +136,9 @@ class _Run:
 
     def _start(self, trial: Trial) -> None:
         row = self._trials.question.row(trial.design)
-        found, folder = self._others.get(row), self._files.fresh_folder(trial.id)
-        if found and (found.state == "ok" or trial.id > self._journal.contents.retried_until):
+        found, folder = self._others.get(row), self._files.fresh_folder(trial)
+        takes_failure = not trial.has_answer and trial.id > self._journal.contents.retried_until
+        if found and (found.state == "ok" or takes_failure):
             self._optimizer.record(replace(found, id=trial.id, design=trial.design, source="other run"))
             return
         started = perf_counter()
@@ -143,8 +160,7 @@ class _Run:
         for future in sorted(finished, key=lambda future: future.exception() is not None):
             (trial, started), outcome = self._running.pop(future), future.result()
             self._journal.is_held_back = not self._resources.is_unedited(started)
-            self._optimizer.record(with_outcome(self._trials.question, trial, outcome))
-            self._files.sift(self._trials.by_id[trial.id])
+            self._tell(trial, outcome)
             self._paid += 1
             unkept = unkept or outcome.unkept
         if unkept:
@@ -152,6 +168,22 @@ class _Run:
         if not finished:
             self._resources.is_unedited(None)
         self._is_late = self._seconds_left() <= 0
+
+    def _tell(self, trial: Trial, outcome: Outcome) -> None:
+        question = self._trials.question
+        told = with_outcome(question, trial, outcome)
+        if trial.has_answer:  # it was incomplete
+            self._files.settle(trial.id, is_better=told.state == "ok")
+            if told.state != "ok":
+                self._missed.append(question.judge(told))
+                is_telling = len(self._missed) == min(len(self._incomplete), stopping.FIRST_DESIGNS)
+                if is_telling and not self._completed:
+                    raise stopping.give_up_completing(self._missed)
+                return
+            told = replace(told, outputs=question.outputs(trial) | question.outputs(told))
+            self._completed += 1
+        self._optimizer.record(told)
+        self._files.sift(self._trials.by_id[trial.id])
 
     def _of_other_runs(self) -> dict[Row, Trial]:
         """What they have paid for. A failure is left out if it may not happen again."""

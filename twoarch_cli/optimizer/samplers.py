@@ -59,6 +59,10 @@ class AutoSampler(Sampler):
         search = self._search(self.seed)
         sample, starting = rows_of(search.admissible(first_sample(search))), self._new(self.starting())
         lacking = max(len(sample) - len(inside), _FEWEST_SAMPLED - trials.count) - len(starting)
+        if lacking > 0 and not self._were_all_asked_from({*sample, *self.starting()}):
+            # The bounds or choices have changed. The same hypercube would nearly repeat its designs.
+            search = self._search(seed_after(self.seed, len(trials.by_id)))
+            sample = rows_of(search.admissible(first_sample(search)))
         rows = self._new([*starting, *self._new(sample)[: max(lacking, 0)]])
         batch = natural_batch(search, trials.count, parameters["batch"], with_model)
         if (generations := self.setup.max_generations) is not None:
@@ -83,6 +87,10 @@ class AutoSampler(Sampler):
 
     def _search(self, seed: int) -> Search:
         return Search(self.setup.problem, self.pop_size, UNLIMITED, self.setup.variation, seed)
+
+    def _were_all_asked_from(self, rows: set[Row]) -> bool:
+        asked = (item.trial.asked for item in self.trials.by_id.values())
+        return all(self.trials.row(design) in rows for design in asked if design)
 
     def _new(self, rows: Iterable[Row]) -> list[Row]:
         return [row for row in dict.fromkeys(rows) if not self.trials.at(row)]

@@ -55,7 +55,7 @@ def check_end(trials: Trials, journal: Journal, result: Result) -> None:
 
 
 def try_again(trials: Trials, journal: Journal, retry: str | None) -> None:
-    """Make the doubted failures pending again; and also all trials whose status is `retry`."""
+    """Make the doubted failures pending again; and with `retry`, all failures."""
     contents = journal.contents
     failed = [item.trial for item in trials.in_order() if item.has_failed and item.trial.id]
     doubted = [trial for trial in failed if trial.id in contents.doubted]
@@ -66,11 +66,15 @@ def try_again(trials: Trials, journal: Journal, retry: str | None) -> None:
         unsettled = [*doubted, *(item.trial for item in trials.pending.values())]
         forget = {trial.id for trial in unsettled if (trial.batch or trial.id) in later}
     again = {trial.id for trial in (failed if retry == "failed" else doubted)}
-    again |= {number for number, item in trials.by_id.items() if item.status == retry == "incomplete"}
     again = {number for number in again - forget if trials.by_id[number].x}
     if again or contents.doubted:
         journal.add_event("retry", again=sorted(again), forget=sorted(forget))
         trials.catch_up()
+
+
+def give_up_completing(missed: list[Judged]) -> InputError:
+    """For trials that were evaluated again for a newly needed output, all in vain."""
+    return InputError(_message("first", missed, "so the run has stopped", "Their earlier results are safe."))
 
 
 def _too_many_in_a_row(trials: Trials, journal: Journal, fewest: int, chance: float) -> list[Judged]:

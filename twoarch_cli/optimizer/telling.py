@@ -59,39 +59,61 @@ class Telling:
         key = earlier.id or question.row(earlier.design)
         earlier = self.changes.get(key, earlier)
         has_results = outcome.status != "ok" or outcome.unnamed or outcome.outputs.keys() & question.needed
-        if not (has_results or (earlier.has_answer and outcome.outputs)):
-            return earlier
-        self._check_against_others(key, answer)
         is_open = earlier.state in ("pending", "withdrawn")
         stored, before = question.design(earlier), question.outputs(earlier)
-        has_settings = bool(before) or not is_open  # else they are only what was asked
+        if not has_results and not (earlier.has_answer and outcome.outputs):
+            return self._take_settings(key, earlier, answer)
+        self._check_against_others(key, answer)
+        has_settings = bool(before.keys() & question.needed) or not is_open  # else all is still a plan
         design = self._design(stored, self._news(stored, answer.design) if has_settings else answer.design)
         outputs = self._news(
             before, question.outputs(Trial(0, design, outputs=outcome.outputs, unnamed=outcome.unnamed))
         )
         clashes = [
             *self._differences(stored if has_settings else {}, design),
-            *self._differences(before, outputs),
+            *self._differences(before if has_settings else {}, outputs),
         ]
         has_failed = not (is_open or earlier.has_answer)
         if has_failed if outcome.status == "ok" else earlier.state == "ok":
             clashes.insert(0, "a failure" if has_failed else "results")
-        if clashes and not self._may_replace:
-            name = f"trial {earlier.id}" if earlier.id else "this starting design"
-            raise InputError(f"{name} was told before, with {clashes[0]}. To correct it, add {self._option}.")
-        has_new_cause = has_failed and self._may_replace and outcome.cause != earlier.cause
+        self._check_correction(earlier, clashes)
+        has_new_cause = has_failed and self._may_replace and not earlier.cause.startswith(outcome.cause)
         if not (clashes or outputs or has_new_cause or (is_open and outcome.status != "ok")):
             return earlier
         if clashes or has_new_cause:
             self.corrected.add(earlier.id)
         if outcome.status == "ok" and not outcome.unnamed:
             outcome = replace(outcome, outputs=before | outputs, seconds=earlier.seconds)
+        elif outcome.status != "ok" and is_open and before:  # as outputs, they would make it a success
+            values = ", ".join(f"{name} = {value}" for name, value in before.items())
+            outcome = replace(outcome, cause=f"{outcome.cause} (told before: {values})")
         trial = with_outcome(question, replace(earlier, design=design, source="told"), outcome)
         if trial.has_answer and trial.state == "failed" and question.needed - question.outputs(trial).keys():
             # Its other results may come on another day.
             trial = replace(trial, state="ok" if earlier.state == "ok" else "pending", cause="")
         self.changes[key] = trial
         return trial
+
+    def _take_settings(self, key: int | Row, earlier: Trial, answer: Answer) -> Trial:
+        """Of an answer without results: a sample may be made today, and measured next month."""
+        question, is_pending = self._question, earlier.state == "pending"
+        stored, before = question.design(earlier), question.outputs(earlier)
+        is_as_asked = earlier.asked and not self._news(earlier.asked, answer.design)  # an untouched row
+        settings = {} if is_as_asked else self._news(stored, answer.design)
+        remarks = self._news(before, answer.outcome.outputs) if is_pending else {}
+        if earlier.state == "withdrawn" or not (settings or remarks):
+            return earlier
+        if settings and (before.keys() & question.needed or not is_pending):
+            self._check_correction(earlier, self._differences(stored, settings))
+            self.corrected.add(earlier.id)
+        design = self._design(stored, settings)
+        self.changes[key] = replace(earlier, design=design, outputs=earlier.outputs | remarks)
+        return self.changes[key]
+
+    def _check_correction(self, earlier: Trial, clashes: list[str]) -> None:
+        if clashes and not self._may_replace:
+            name = f"trial {earlier.id}" if earlier.id else "this starting design"
+            raise InputError(f"{name} was told before, with {clashes[0]}. To correct it, add {self._option}.")
 
     def _earlier(self, answer: Answer) -> Trial:
         """The trial that an answer is about. A new design becomes a pending one."""
@@ -116,10 +138,14 @@ class Telling:
 
     def _rounded_from(self, design: Design) -> Trial | None:
         """The trial whose design this is, but for lost digits."""
-        names = self._question.space.names
-        for item in self._trials.by_id.values() if self._rounding and design.keys() >= set(names) else ():
+        space = self._question.space
+        if not self._rounding or set(space.names) - design.keys():
+            return None
+        # In a narrow range, as from 1545 to 1555, the fourth digit makes another design.
+        gaps = dict(zip(space.names, 2 * self._rounding * (space.upper - space.lower), strict=True))
+        for item in self._trials.by_id.values():
             stored = self._question.design(item.trial)
-            if all(_agree(stored.get(name), design[name], self._rounding) for name in names):
+            if all(_agree(stored.get(name), design[name], self._rounding, gaps[name]) for name in gaps):
                 return item.trial
         return None
 
@@ -173,13 +199,14 @@ def with_outcome(question: Question, trial: Trial, outcome: Outcome) -> Trial:
     return trial if judged.has_failed else replace(trial, stderr="", was_feasible=judged.feasible)
 
 
-def _agree(a: Any, b: Any, rounding: float) -> bool:
-    """Whether they are equal, or one is the other with fewer digits."""
+def _agree(a: Any, b: Any, rounding: float, gap: float = math.inf) -> bool:
+    """Whether they are equal, or one is the other with fewer digits: at least four, and within `gap`."""
     if isinstance(a, float | int) and isinstance(b, float | int) and a != b:
         if math.isclose(a, b, rel_tol=1e-14) or (math.isnan(a) and math.isnan(b)):
             return True
-        if not math.isclose(a, b, rel_tol=rounding):
+        if not math.isclose(a, b, rel_tol=rounding) or abs(a - b) > gap:
             return False
         last_place = max(int(Decimal(str(value)).normalize().as_tuple().exponent) for value in (a, b))
-        return abs(a - b) <= 0.501 * 10.0**last_place
+        fourth_place = Decimal(str(a)).adjusted() - 3  # the zeros of 2000 are digits too
+        return abs(a - b) <= 0.501 * 10.0 ** min(last_place, fourth_place)
     return bool(a == b) or repr(a) == repr(b)

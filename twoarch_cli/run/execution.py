@@ -22,6 +22,7 @@ from twoarch_cli.run.plan import Job, plan_jobs
 from twoarch_cli.run.pool import LocalPool, Pool
 from twoarch_cli.run.versions import Versions
 from twoarch_cli.run.worker import Failure, probe
+from twoarch_cli.store.continuing import is_same_run
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.history import Command
@@ -163,6 +164,11 @@ class Execution:
         ids = {self.store.equal_codes.newest(cell).id for cell in cells}
         settings = {cell.settings_id for cell in cells}
         others = [item for item in stored if item.cell.id not in ids and item.cell.settings_id in settings]
+        others = [  # `auto` goes on from the trials of its earlier revisions
+            item
+            for item in others
+            if not any(is_same_run(cell, item.cell) for cell in cells if cell.description.expensive)
+        ]
         if count := sum(len(item.runs) for item in others):
             self.notes.append(
                 f"{counted(count, 'stored run')} of these settings came from other code: kept, not reused."

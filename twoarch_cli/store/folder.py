@@ -169,19 +169,16 @@ class Store:
         asked = {
             cell.journal_name: self.equal_codes.newest(cell) for cell in cells if cell.description.expensive
         }
-        stored = sorted(self.cells()[0], key=lambda item: item.time) if asked else []
+        stored = sorted(self._read([]), key=lambda item: item.time) if asked else []
         relatives = {
             name: [item for item in stored if is_same_run(cell, item.cell)] for name, cell in asked.items()
         }
         for seed in seeds:
-            latest = {  # for each run, the cell that last used each journal that it could go on in
-                name: {
-                    self.journal(item.cell, seed): item
-                    for item in items
-                    if seed in {*item.runs, *item.planned}
-                }
-                for name, items in relatives.items()
-            }
+            latest = {}  # for each run, the cell that last used each journal that it could go on in
+            for name, items in relatives.items():
+                present = [item for item in items if seed in {*item.runs, *item.planned}]
+                # `remove` leaves a journal behind, so that its trials are not paid for again.
+                latest[name] = {self.journal(item.cell, seed): item for item in present or items}
             self._link(asked, latest, seed)
 
     def _link(self, asked: dict[str, Cell], latest: dict[str, dict[Path, StoredCell]], seed: int) -> None:

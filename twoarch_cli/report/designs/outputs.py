@@ -2,20 +2,13 @@
 
 import json
 import math
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 from twoarch_cli.core.question import Question
 from twoarch_cli.core.trial import Trial
-from twoarch_cli.datafiles.headings import SUFFIX
-
-# Our own columns in any table of designs. An output has the same heading in all of those.
-_OURS = re.compile(
-    r"(run_)*(algo|problem|m|seed|trial|evaluation|status|feasible|seconds|source|cause|stderr"
-    r"|pick|why|files)|miss\.(max|min|only)\..*|\s*"
-)
+from twoarch_cli.datafiles.headings import OUR_HEADINGS, SUFFIX
 
 
 def outputs_of(question: Question, trial: Trial) -> dict[str, Any]:
@@ -41,7 +34,7 @@ def _flat(outputs: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 def headings(names: Iterable[str], taken: Collection[str], stated: Collection[str]) -> dict[str, str]:
     """By name. Those that the problem has `stated` come before our own columns, as its variables do."""
     found = {name: name for name in names}
-    for name in [n for n in found if n in taken or (_OURS.fullmatch(n) and n not in stated)]:
+    for name in [n for n in found if n in taken or (OUR_HEADINGS.fullmatch(n) and n not in stated)]:
         while found[name] in found or found[name] in taken:
             found[name] += SUFFIX
     return found

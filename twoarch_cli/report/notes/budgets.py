@@ -108,7 +108,7 @@ def _ended_early(board: Scoreboard) -> list[str]:
     if waiting:
         sentences.append(
             f"Waiting for results: runs of {phrases.first_few(waiting, _ALL_RUNS)}. Tell the pending trials, "
-            "or ask for more. The latest results may count here only when no trial is pending."
+            "or ask for more."
         )
     if stopped:
         sentences.append(f"Stopped by max_seconds: all runs of {phrases.first_few(stopped, _ALL_RUNS)}.")
