@@ -22,16 +22,18 @@ class KeptFiles:
         self._folder, self._keep, self._trials = folder, keep if folder else "none", trials
         self._kept = self._wanted(trials.by_id.values()) if self._keep == "front" else []
         # If an earlier command has kept files for another reason, none of its files is deleted.
-        present = {path.name for path in listing(folder)} if folder else set()
-        self._spared = present if present - {str(item.trial.id) for item in self._kept} else set()
+        self._earlier = {path.name for path in listing(folder)} if folder else set()
+        has_others = self._earlier - {str(item.trial.id) for item in self._kept}
+        self._spared = set(self._earlier if has_others else ())
 
     def fresh_folder(self, trial: Trial) -> Path | None:
         """Where the files go, if they may be wanted. Those of an earlier answer wait for a better one."""
         if self._folder is None:
             return None
         folder = self._folder / (f"{trial.id}.again" if trial.has_answer else str(trial.id))
-        shutil.rmtree(folder, ignore_errors=True)
-        self._spared.discard(folder.name)
+        if folder.name in self._earlier:
+            shutil.rmtree(folder, ignore_errors=True)
+            self._spared.discard(folder.name)
         return None if self._keep == "none" else folder
 
     def settle(self, trial: int, is_better: bool) -> None:
