@@ -137,7 +137,7 @@ def _facts(run: Run) -> Score:
         infeasible=not score_only and not len(result.F),
         score_only=score_only,
         complete=run.complete,
-        waiting=result.stopped == "pending",
+        waiting=run.waiting,
         libraries=[
             f"{label} {run.versions[key]}" for key, label in _LIBRARIES.items() if key in run.versions
         ],

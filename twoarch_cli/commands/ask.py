@@ -144,8 +144,7 @@ def _configured(options: argparse.Namespace, words: list[str]) -> tuple[Path, Op
     execution = Execution(request, is_told=True)
     if (runs := len(execution.jobs) * len(request.seeds)) > 1:
         raise InputError(f"ask serves one run, and these settings make {runs}: give each of them one value.")
-    question = execution.jobs[0].cell.question
-    if None in (question.constraints, question.equalities):  # `tell` could not take their results
+    if execution.jobs[0].cell.question.has_nameless_constraints:  # `tell` could not take their results
         raise InputError(lab.NAMELESS_CONSTRAINTS)
     execution.survey(options.same_results, may_evaluate=False)
     execution.record()

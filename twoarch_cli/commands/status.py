@@ -67,7 +67,7 @@ def _states(source: Source, skipped: list[str]) -> dict[int, str]:
     if not source.outdated or _goes_on(source):
         states = dict.fromkeys(source.planned, "missing") | dict.fromkeys(source.failures, "failed")
     for run in source.runs(skipped):
-        state = "done" if run.complete else "open" if run.result.stopped == "pending" else "unfinished"
+        state = "done" if run.complete else "open" if run.waiting else "unfinished"
         states[run.result.seed] = "outdated" if source.outdated else state
     return dict(sorted(states.items()))
 
@@ -152,7 +152,7 @@ def _trials(source: Source, name: str, seed: int, state: str) -> list[str]:
     trials = read_journal(place.store.journal(source.cell, seed)).in_order(source.cell.max_evals)
     pending = [trial for trial in trials if trial.state == "pending"]
     judged = [question.judge(trial) for trial in trials]
-    incomplete = [item.trial for item in judged if item.status == "incomplete" and item.x]
+    incomplete = [item.trial for item in judged if item.needs_completing]
     lines = []
     if pending:
         lines.append(f"Pending: {name}: {lab.numbered(trial.id for trial in pending)}.")
@@ -163,12 +163,11 @@ def _trials(source: Source, name: str, seed: int, state: str) -> list[str]:
         )
         lines.append(f"  {trial.id}: {' '.join(settings)}")
     if incomplete:
-        outputs = [question.outputs(trial) for trial in incomplete]
-        lacking = [key for key in question.needed if any(key not in some for some in outputs)]
+        lacking = question.lacking(incomplete)
         numbers = lab.numbered(trial.id for trial in incomplete)
         lines.append(f"Incomplete: {name}: {numbers}, for lack of {listed(lacking) or 'a sound value'}.")
-    run, stated = (place.store.path, place, seed), source.cell.description
-    if state == "open" or (stated.question and not stated.evaluator):  # nothing evaluates a lab's trials
+    run = place.store.path, place, seed
+    if state == "open" or source.is_lab:  # nothing evaluates a lab's trials
         if pending or incomplete:
             lines.append(f"  For their sheet: {lab.command('ask', *run, 'count=0 -o pending.csv')}")
             lines.append(f"  To store results: {lab.command('tell', *run, 'FILE')}")

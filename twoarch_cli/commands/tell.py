@@ -57,7 +57,7 @@ def main(arguments: list[str]) -> int:
 
     folder, *files = paths
     with opened_run(folder, lab.settings_in(words, lab.SELECTORS)) as optimizer:
-        if None in (optimizer.question.constraints, optimizer.question.equalities):
+        if optimizer.question.has_nameless_constraints:
             raise InputError(lab.NAMELESS_CONSTRAINTS)
         sheets = [FilledSheet(file, optimizer.judged) for file in dict.fromkeys(files)]
         telling = Telling(optimizer.judged, options.replace, "--replace", _ROUNDING)
@@ -114,9 +114,7 @@ def _stored(optimizer: Optimizer, telling: Telling, before: dict[int, Trial]) ->
 def _pending(optimizer: Optimizer) -> list[str]:
     pending, partial = optimizer.judged.pending, defaultdict(list)
     for number, item in pending.items():
-        if outputs := item.trial.outputs:
-            partial[listed([name for name in optimizer.question.needed if name not in outputs])].append(
-                number
-            )
+        if item.trial.outputs:
+            partial[listed(optimizer.question.lacking([item.trial]))].append(number)
     lines = [f"Kept, but waiting for {names}: {lab.numbered(numbers)}." for names, numbers in partial.items()]
     return [*lines, f"Still pending: {lab.numbered(pending)}."] if pending else []

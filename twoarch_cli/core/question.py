@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,6 +42,11 @@ class Judged(NamedTuple):
     @property
     def has_failed(self) -> bool:
         return self.status in ("failed", "timeout")
+
+    @property
+    def needs_completing(self) -> bool:
+        """Outside the bounds it would not count anyway."""
+        return self.status == "incomplete" and self.x is not None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -103,6 +108,15 @@ class Question:
         """The outputs that a trial must have."""
         names = [*self.objectives, *(self.constraints or ()), *(self.equalities or ())]
         return list(dict.fromkeys([*names, *(limit.name for limit in self.limits)]))
+
+    @property
+    def has_nameless_constraints(self) -> bool:
+        return self.constraints is None or self.equalities is None
+
+    def lacking(self, trials: Iterable[Trial]) -> list[str]:
+        """The needed outputs that any of these trials lacks."""
+        outputs = [self.outputs(trial) for trial in trials]
+        return list(dict.fromkeys(name for some in outputs for name in self.needed if name not in some))
 
     def design(self, trial: Trial) -> Design:
         """Under today's names."""

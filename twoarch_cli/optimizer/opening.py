@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from twoarch_cli.core.budget import UNLIMITED
-from twoarch_cli.core.question import Judged, Question
+from twoarch_cli.core.question import Question
 from twoarch_cli.core.trial import Trial
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.driver.initial import StartingDesigns
@@ -101,20 +101,14 @@ def _put_question(journal: Journal, trials: Trials, seed: int, place: CellPlace 
 
 
 def about_incomplete(trials: Trials) -> list[str]:
-    incomplete: list[Judged] = [item for item in trials.in_order() if item.status == "incomplete" and item.x]
+    incomplete = [item.trial for item in trials.in_order() if item.needs_completing]
     if not incomplete:
         return []
-    question = trials.question
-    missing = {
-        name: None
-        for item in incomplete
-        for name in question.needed
-        if name not in question.outputs(item.trial)
-    }
-    numbers = listed([str(item.trial.id or "a starting design") for item in incomplete], 12)
+    missing = trials.question.lacking(incomplete)
+    numbers = listed([str(trial.id or "a starting design") for trial in incomplete], 12)
     return [
         f"{counted(len(incomplete), 'trial')} cannot be judged, for lack of "
-        f"{listed(list(missing)) or 'a sound value'}: {numbers}. Such trials count towards the budget, but "
+        f"{listed(missing) or 'a sound value'}: {numbers}. Such trials count towards the budget, but "
         "not in the result. Tell what they lack, or let `twoarch run` evaluate them with retry=incomplete."
     ]
 

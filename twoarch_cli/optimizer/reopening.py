@@ -79,7 +79,7 @@ class FoundRun:
             "your own algorithm": stated.own_algo or not revision_of(self.cell.algo_code),
             "the problem's repair": stated.has_repair,
             "the problem's file, since an earlier release began it": not stated.question,
-            "the function of its constraints": None in (question.constraints, question.equalities),
+            "the function of its constraints": question.has_nameless_constraints,
         }
         return next((need for need, is_so in needs.items() if is_so), "")
 

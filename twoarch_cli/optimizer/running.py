@@ -106,7 +106,7 @@ class _Run:
         for note in set(about_incomplete(self._trials)).intersection(self._optimizer.notes):
             self._optimizer.notes.remove(note)
         within = self._trials.in_order(self._setup.max_evals)
-        return [item.trial for item in within if item.status == "incomplete" and item.x and item.trial.id]
+        return [item.trial for item in within if item.needs_completing and item.trial.id]
 
     def _left_over(self) -> list[Trial]:
         """The trials that are pending already, as after a kill."""

@@ -88,7 +88,7 @@ class Telling:
             values = ", ".join(f"{name} = {value}" for name, value in before.items())
             outcome = replace(outcome, cause=f"{outcome.cause} (told before: {values})")
         trial = with_outcome(question, replace(earlier, design=design, source="told"), outcome)
-        if trial.has_answer and trial.state == "failed" and question.needed - question.outputs(trial).keys():
+        if trial.has_answer and trial.state == "failed" and question.lacking([trial]):
             # Its other results may come on another day.
             trial = replace(trial, state="ok" if earlier.state == "ok" else "pending", cause="")
         self.changes[key] = trial

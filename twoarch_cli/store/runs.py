@@ -31,6 +31,11 @@ class Run:
         """False if max_seconds ended it before its budget did, or if it waits for results to be told."""
         return self.result.stopped not in ("time", "pending")
 
+    @property
+    def waiting(self) -> bool:
+        """Whether it waits for results to be told."""
+        return self.result.stopped == "pending"
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Meta:

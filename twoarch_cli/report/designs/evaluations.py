@@ -41,7 +41,7 @@ def evaluations_of(source: Source, seed: int, run: Run | None, warn: Warn) -> Ev
         lines = listed([str(line) for line in contents.damaged_lines])
         warn([f"{counted(len(contents.damaged_lines), 'damaged line')} of {file}: {lines}"])
     # One journal serves all budgets of a run. What is told counts even beyond the budget.
-    last = None if run and run.result.stopped == "pending" else cell.max_evals
+    last = None if run and run.waiting else cell.max_evals
     if run and run.complete and (cell.max_evals or cell.max_generations):
         last = run.result.evals
     trials = contents.in_order(last)
@@ -84,7 +84,7 @@ def evaluation_records(row: Row, source: Source, warn: Warn) -> tuple[list[Recor
     if not made:
         remedy = (
             f"tell their results with {TELL}"
-            if source.is_lab or (run and run.result.stopped == "pending")
+            if source.is_lab or (run and run.waiting)
             else "repeat `twoarch run`"
         )
         raise InputError(f"no trial on {row.title} has a result in the folder `journals`: {remedy}.")

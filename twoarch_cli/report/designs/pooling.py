@@ -146,7 +146,7 @@ class Found(NamedTuple):
 
     @property
     def is_waiting(self) -> bool:
-        return self.run is not None and self.run.result.stopped == "pending"
+        return self.run is not None and self.run.waiting
 
 
 def pooled_designs(experiment: Experiment, options: Options, warn: Warn) -> Designs:
