@@ -18,6 +18,7 @@ from twoarch_cli.optimizer.optimizer import Optimizer
 from twoarch_cli.store.cell import Cell, digest
 from twoarch_cli.store.folder import CellPlace, Store
 from twoarch_cli.store.history import Command
+from twoarch_cli.store.linking import link_journals
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class FoundRun:
         )
         if cell.id != self.cell.id:
             stored = next(item for item in self.store.cells()[0] if item.cell.id == self.cell.id)
-            self.store.link_journals([cell], [self.seed])
+            link_journals(self.store, [cell], [self.seed])
             self.store.add_cell(cell, stored.front())
             self.store.add_command(Command(cells=[cell.folder_name], seeds=[self.seed]))
         return Optimizer.of(setup, self.seed, CellPlace(self.store, cell))

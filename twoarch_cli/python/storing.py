@@ -27,6 +27,7 @@ from twoarch_cli.store.cell import Cell, Description
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import CellPlace, Store
 from twoarch_cli.store.history import Command
+from twoarch_cli.store.linking import link_journals
 from twoarch_cli.store.runs import Run, versions
 from twoarch_cli.workers.evaluating import runs_apart
 from twoarch_cli.workers.resources import Resources
@@ -91,7 +92,7 @@ class StoredRun:
         own_front = not (problem.built_in or problem.front is None or isinstance(problem.front, Front))
         for version in self._versions.values():
             version.save()
-        store.link_journals([cell], [self._seed])
+        link_journals(store, [cell], [self._seed])
         store.add_cell(cell, problem.reference_front() if own_front else None)
         store.add_command(Command(cells=[cell.folder_name], seeds=[self._seed]))
 

@@ -26,6 +26,7 @@ from twoarch_cli.store.continuing import is_same_run
 from twoarch_cli.store.files import DamagedFile
 from twoarch_cli.store.folder import Store, StoredCell
 from twoarch_cli.store.history import Command
+from twoarch_cli.store.linking import link_journals
 from twoarch_cli.store.runs import Run
 from twoarch_cli.workers.resources import Resources
 
@@ -228,7 +229,7 @@ class Execution:
     def record(self) -> None:
         """Write down what this command asks for."""
         self._versions.save()
-        self.store.link_journals([job.cell for job in self.jobs], self.request.seeds)
+        link_journals(self.store, [job.cell for job in self.jobs], self.request.seeds)
         for cell, front in self._fronts.by_cell:
             self.store.add_cell(cell, front)
             if front is None:

@@ -1,12 +1,8 @@
 """Which cells of an expensive problem are one problem or one run, although their questions differ."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
 
 from twoarch_cli.store.cell import Cell, Description, digest
-
-Item = TypeVar("Item")
 
 
 def is_same_problem(cell: Cell, other: Cell) -> bool:
@@ -30,19 +26,6 @@ def is_same_run(cell: Cell, other: Cell) -> bool:
     # The digest of a file of starting designs depends on the question that it was read with.
     is_asked_anew = cell.instance_name != other.instance_name and bool(cell.initial) == bool(other.initial)
     return cell.initial == other.initial or is_asked_anew
-
-
-def nearest(items: Sequence[Item], distance: Callable[[Item], Any]) -> Item | None:
-    """None if there is a tie."""
-    ranked = sorted(items, key=distance)
-    is_clear = len(ranked) == 1 or (len(ranked) > 1 and distance(ranked[0]) < distance(ranked[1]))
-    return ranked[0] if is_clear else None
-
-
-def differences(cell: Cell, other: Cell) -> int:
-    """In how many parts their questions differ."""
-    ours, theirs = cell.problem_params, other.problem_params
-    return sum(digest(ours.get(key)) != digest(theirs.get(key)) for key in ours | theirs)
 
 
 def _may_be_named_differently(a: Description, b: Description) -> bool:

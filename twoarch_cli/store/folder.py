@@ -12,7 +12,6 @@ scores/                                         kept by `report`; safe to delete
 
 import io
 import json
-import math
 import os
 import re
 import shutil
@@ -32,7 +31,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.datafiles.arrayfile import read_bytes, read_npy
 from twoarch_cli.store.cell import Cell
-from twoarch_cli.store.continuing import differences, is_same_problem, is_same_run, nearest
+from twoarch_cli.store.continuing import is_same_problem
 from twoarch_cli.store.files import (
     FORMAT,
     DamagedFile,
@@ -107,18 +106,21 @@ class Store:
         cells = self._read(skipped)
         return [stored for stored in cells if stored.parts], skipped
 
+    def cells_with_removed(self) -> list[StoredCell]:
+        return self._read([])
+
     def removed_cells(self) -> list[StoredCell]:
         """The cells of which only the record of their removal is left."""
         if not listing(self.path / Removal.FOLDER):
             return []
-        return [stored for stored in self._read([]) if not stored.parts]
+        return [stored for stored in self.cells_with_removed() if not stored.parts]
 
     def commands(self) -> list[Command]:
         """Oldest first. They name each cell as `cells` does."""
         commands = read_events(self.path, Command, [])
         if not self.declarations:
             return commands
-        names = self._newest_names(self._read([]))
+        names = self._newest_names(self.cells_with_removed())
         return [_renamed(command, names) for command in commands]
 
     def code_records(self) -> list[CodeRecord]:
@@ -145,7 +147,10 @@ class Store:
     def journals(self, cell: Cell) -> list[Path]:
         """Those of all runs on the same problem, whatever their question."""
         cell = self.equal_codes.newest(cell)
-        alike = [cell, *(stored.cell for stored in self._read([]) if is_same_problem(cell, stored.cell))]
+        alike = [
+            cell,
+            *(stored.cell for stored in self.cells_with_removed() if is_same_problem(cell, stored.cell)),
+        ]
         variants = [variant for other in alike for variant in self.equal_codes.variants(other)]
         folders = {self._journal_file(variant, 0).parent for variant in variants}
         return [file for folder in sorted(folders) for file in listing(folder) if file.suffix == ".jsonl"]
@@ -161,52 +166,11 @@ class Store:
         found = [stored for stored in with_seed if self.journal(stored.cell, seed) == journal]
         return sorted(found, key=lambda stored: stored.time)
 
-    def link_journals(self, cells: Iterable[Cell], seeds: Iterable[int]) -> None:
-        """Let each run of a command go on in the journal of an earlier question, if it clearly has one.
-
-        No two questions of one command share a journal, so the values of a sweep stay independent.
-        """
-        asked = {
-            cell.journal_name: self.equal_codes.newest(cell) for cell in cells if cell.description.expensive
-        }
-        stored = sorted(self._read([]), key=lambda item: item.time) if asked else []
-        relatives = {
-            name: [item for item in stored if is_same_run(cell, item.cell)] for name, cell in asked.items()
-        }
-        for seed in seeds:
-            latest = {}  # for each run, the cell that last used each journal that it could go on in
-            for name, items in relatives.items():
-                present = [item for item in items if seed in {*item.runs, *item.planned}]
-                # `remove` leaves a journal behind, so that its trials are not paid for again.
-                latest[name] = {self.journal(item.cell, seed): item for item in present or items}
-            self._link(asked, latest, seed)
-
-    def _link(self, asked: dict[str, Cell], latest: dict[str, dict[Path, StoredCell]], seed: int) -> None:
-        def distance(name: str, journal: Path) -> tuple[float, float]:
-            last = latest[name].get(journal)
-            return (differences(asked[name], last.cell), -last.time) if last else (math.inf, 0)
-
-        own = {name: self.journal(cell, seed) for name, cell in asked.items()}
-        taken = {journal for journal in own.values() if journal.is_file()}
-        free = {name: [file for file in latest[name].keys() - taken if file.is_file()] for name in asked}
-        wanted = {
-            name: journal if journal in taken else nearest(free[name], partial(distance, name))
-            for name, journal in own.items()
-        }
-        for name, journal in wanted.items():
-            rivals = [other for other in wanted if wanted[other] == journal]
-            if journal and nearest(rivals, partial(distance, journal=journal)) == name:
-                target = journal
-            elif journal == own[name]:  # another value of the sweep has gone on in it
-                target = journal.with_name(f"{name}-seed-{seed}-{uuid.uuid4().hex[:6]}.jsonl")
-            else:
-                continue
-            if target != own[name]:
-                link = {"format": FORMAT, "journal": [target.parent.name, target.name]}
-                for variant in self.equal_codes.variants(asked[name]):
-                    self._write(
-                        self._journal_file(variant, seed).with_suffix(".link"), json.dumps(link).encode()
-                    )
+    def add_link(self, cell: Cell, seed: int, journal: Path) -> None:
+        """Let the run go on in this journal."""
+        link = {"format": FORMAT, "journal": [journal.parent.name, journal.name]}
+        for variant in self.equal_codes.variants(cell):
+            self._write(self._journal_file(variant, seed).with_suffix(".link"), json.dumps(link).encode())
 
     def add_continued_run(self, cell: Cell, run: Run, keep: Collection[str] = ()) -> None:
         """Add a run of an expensive problem, in place of those of which it is the continuation.

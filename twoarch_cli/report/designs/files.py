@@ -13,7 +13,7 @@ from twoarch_cli.core import disk
 from twoarch_cli.core.errors import InputError
 from twoarch_cli.core.trial import Trial
 from twoarch_cli.core.wording import counted, listed
-from twoarch_cli.report.designs.pooling import Origin
+from twoarch_cli.report.designs.designs import Origin
 from twoarch_cli.store.journal import read_journal
 from twoarch_cli.workers.keeping import KeptFile, files_of, save
 

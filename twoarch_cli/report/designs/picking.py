@@ -12,8 +12,8 @@ from twoarch_cli.config.words import Setting
 from twoarch_cli.core.arrays import Indices
 from twoarch_cli.core.wording import counted, listed
 from twoarch_cli.report.designs import shortlist
+from twoarch_cli.report.designs.designs import Designs
 from twoarch_cli.report.designs.files import copy_files
-from twoarch_cli.report.designs.pooling import Designs
 from twoarch_cli.report.designs.quantities import short
 from twoarch_cli.report.designs.wishes import Limit, Wishes, wishes_for
 from twoarch_cli.report.table import Entry, Record, Table

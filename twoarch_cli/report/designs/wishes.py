@@ -13,8 +13,8 @@ from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.parameters import NonNegative, checked
 from twoarch_cli.core.wording import listed
 from twoarch_cli.datafiles.headings import SUFFIX
+from twoarch_cli.report.designs.designs import Designs
 from twoarch_cli.report.designs.outputs import in_a_cell, number
-from twoarch_cli.report.designs.pooling import Designs
 from twoarch_cli.report.designs.quantities import Quantity
 
 GROUPS = ("max.", "min.", "only.", "weight.")

@@ -21,8 +21,8 @@ from bokeh.resources import Resources
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.wording import counted, listed
+from twoarch_cli.report.designs.designs import Designs
 from twoarch_cli.report.designs.outputs import number
-from twoarch_cli.report.designs.pooling import Designs
 from twoarch_cli.report.designs.quantities import Quantity, short
 from twoarch_cli.report.figures.settings import PlotSettings
 from twoarch_cli.report.figures.ticks import round_values
