@@ -1,15 +1,17 @@
 """`auto` without one of its parts at a time, on instances of the half that it was developed on."""
 
 import argparse
+from functools import partial
 from unittest.mock import patch
 
 from auto_study import Instance
 
 # isort: split
 import numpy as np
+from rotated_problems import rotated
 
 from twoarch_cli import minimize
-from twoarch_cli.algorithms.auto import archives, loop, model, moves, portfolio, proposals, sweep
+from twoarch_cli.algorithms.auto import archives, guide, loop, model, moves, portfolio, proposals, sweep
 from twoarch_cli.algorithms.auto.descent import Descent
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
 
@@ -46,32 +48,44 @@ BREEDING = {
     "parents from the ends": patch.object(portfolio, "ENDS", 0),
     "sweeps": patch.object(sweep, "FIRST_AFTER", np.inf),
     "credit": patch.object(
-        Portfolio, "shares", lambda _, present: np.ones((3, 8, 4)) * np.c_[present][..., None]
+        Portfolio, "shares", lambda _, present: np.ones((2, 8, 4)) * np.c_[present][..., None]
     ),
     "all moves but SBX": without_arms(kinds=range(1, 8)),
     "SBX": without_arms(kinds=[moves.SBX]),
     "the moves of one and of few variables": without_arms(kinds=[moves.ONE_VARIABLE, moves.FEW_VARIABLES]),
     "the two differences": without_arms(kinds=[moves.FAR_DIFFERENCE, moves.NEAR_DIFFERENCE]),
     "the three Gaussians": without_arms(kinds=[moves.NEAR_GAUSSIAN, moves.CENTRE, moves.BALL]),
-    "parents from the diversity archive": without_arms(sources=[1]),
     "the final choice": patch.object(archives.Archives, "choose", lambda self, size: self.convergence[:size]),
 }
 CONSTRAINTS = {
-    "parents from the border": without_arms(sources=[2]),
+    "parents from the border": without_arms(sources=[1]),
     "credit for infeasible children": patch.object(archives, "SCOUTING", 0),
 }
-SMALL = {
-    "the model": patch.object(loop, "MODEL_EVALS", 0),
-    "the bound from the nearest designs": patch.object(proposals, "HOPE", 1e100),
-    "the choice among its forms": patch.object(model, "FORMS", model.FORMS[:1]),
-    "five further generations on it": patch.object(proposals, "STAGES", ((1, 0.75),)),
+MODEL = {"the model": patch.object(loop, "MODEL_EVALS", 0)}
+LONG = MODEL | {
+    "the model after 1,000": patch.object(loop, "MODEL_EVALS", 1000),
+    "the large first sample": patch.object(loop, "FIRST_SHARE", 0),
+    "the share that is bred": patch.object(proposals, "BRED", 0),
 }
+SMALL = MODEL | {
+    "the search for its settings": patch.object(model, "ROUNDS", 0),
+    "five further generations on it": patch.object(proposals, "STAGES", ((1, 1.0),)),
+    "half batches": patch.object(guide, "EARLY", 0),
+}
+VALLEYS = {"the two plain fits": patch.object(model, "PLAIN_WEIGHTS", [])}
 
 
-def compare(cases, budget, parts, runs):
+def own(*shapes):
+    case = Instance("re21")  # like it, these are scored against the front of all runs
+    case.problem = rotated(shapes, 10, seed=1)
+    return case
+
+
+def compare(cases, budget, parts, runs, **settings):
     def fronts():
         seeds = range(1, runs + 1)
-        return [[minimize(case.problem, "auto", max_evals=budget, seed=s).F for s in seeds] for case in cases]
+        run = partial(minimize, algo="auto", max_evals=budget, **settings)
+        return [[run(case.problem, seed=seed).F for seed in seeds] for case in cases]
 
     results = {"": fronts()}
     for part, removal in parts.items():
@@ -79,6 +93,7 @@ def compare(cases, budget, parts, runs):
             results[part] = fronts()
     for number, case in enumerate(cases):
         case.seen = [F for result in results.values() for F in result[number]]
+        vars(case).pop("_scorers", None)  # an earlier comparison had other fronts
     scores = {
         part: np.array(
             [
@@ -109,16 +124,19 @@ def main():
         Instance("zcat7", 3, level=3, **LINKED),
         Instance("dtlz2", 5, rotation=1),
     ]
-    small = [Instance(name) for name in ("re21", "re23", "re25", "re32", "re34", "re41", "mw3", "mw7", "uf1")]
+    small = [Instance(name) for name in ("re21", "re23", "re25", "re34", "re41", "mw7", "uf1")]
+    smooth = [own("bowl", "trough"), own("canyon", "canyon"), own("bowl", "canyon"), own("bowl", "bowl")]
+    small += [*smooth[:2], own("bend", "cone"), own("dents", "lopsided"), own("ripples", "ripples")]
     print(
         "| Without | Evaluations | Instances | HV lower on | HV higher on | IGD+, times |\n"
         + "|---" * 6
         + "|"
     )
-    compare(cases, 10_000, BREEDING, runs)
-    compare(constrained, 10_000, CONSTRAINTS, 3 * runs)
-    compare(small, 200, SMALL, runs)
-    compare(small, 5000, {"the model": SMALL["the model"]}, 1)
+    compare(small, 40, SMALL, 2 * runs)
+    compare(smooth, 200, VALLEYS, 2 * runs)
+    compare([*cases[::3], small[-1]], 10_000, LONG, runs)
+    compare(cases, 10_000, BREEDING, runs, model_evals=0)
+    compare(constrained, 10_000, CONSTRAINTS, 3 * runs, model_evals=0)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""`auto` against Optuna's samplers at 200 and 500 evaluations, by the median hypervolume.
+"""`auto` against Optuna's samplers at 200 evaluations, by the median hypervolume.
 
 Optuna is scored on all its feasible evaluations, and `auto` on the points that it returns. The box of an
 instance reaches 1.1 times as far as the non-dominated points of all its runs together.
@@ -78,7 +78,7 @@ def run_optuna(sampler, case, budget, seed):
         rows.append(values[:m] if max(values[m:], default=0) <= 0 else [np.nan] * m)
         return values[:m]
 
-    kinds = {"TPE": "TPESampler", "NSGA-II": "NSGAIISampler", "GP": "GPSampler"}
+    kinds = {"TPE": "TPESampler", "NSGA-II": "NSGAIISampler"}
     settings = {"constraints_func": lambda trial: trial.user_attrs["g"]} if count else {}
     chosen = getattr(optuna.samplers, kinds[sampler])(seed=seed, **settings)
     optuna.create_study(directions=["minimize"] * m, sampler=chosen).optimize(objective, n_trials=budget)
@@ -95,13 +95,11 @@ def suggest(trial, name, kind):
 
 def optuna_fronts(sampler, name, case, budget, options):
     """Optuna's runs are slow, so they are kept. A short run is the start of a long one."""
-    if sampler == "GP" and (name not in options.gp or budget > 200):
-        return []
     fronts = []
-    for seed in range(FIRST_SEED, FIRST_SEED + (1 if sampler == "GP" else options.runs)):
+    for seed in range(FIRST_SEED, FIRST_SEED + options.runs):
         path = options.out / (re.sub(r"\W+", "-", f"{sampler} {name} {seed}") + ".npy")
         if not path.exists() or len(np.load(path)) < budget:
-            np.save(path, run_optuna(sampler, case, 200 if sampler == "GP" else max(options.budgets), seed))
+            np.save(path, run_optuna(sampler, case, max(options.budgets), seed))
         F = np.load(path)[:budget]
         fronts.append(F[np.isfinite(F).all(axis=1)])
     return fronts
@@ -110,32 +108,29 @@ def optuna_fronts(sampler, name, case, budget, options):
 def median_volumes(fronts):
     pooled = np.vstack([F for runs in fronts.values() for F in runs])
     score = make_metric("hv", normalize=True, samples=65_536).scorer(pooled[moocore.is_nondominated(pooled)])
-    return {
-        name: np.median([score(F) if len(F) else 0 for F in runs]) for name, runs in fronts.items() if runs
-    }
+    return {name: np.median([score(F) if len(F) else 0 for F in runs]) for name, runs in fronts.items()}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="instances, as the table names them; default: all")
-    parser.add_argument("--budgets", type=int, nargs="+", default=[200, 500])
+    parser.add_argument("--budgets", type=int, nargs="+", default=[200])
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--gp", nargs="*", default=[], help="instances for one GP run of 200; needs torch")
     parser.add_argument(
         "--out", type=Path, default=Path("outputs/optuna"), help="where Optuna's runs are kept"
     )
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     cases = {name: case for name, case in instances().items() if name in options.names or not options.names}
-    seeds, columns = range(FIRST_SEED, FIRST_SEED + options.runs), ("auto", "TPE", "NSGA-II", "GP")
+    seeds, columns = range(FIRST_SEED, FIRST_SEED + options.runs), ("auto", "TPE", "NSGA-II")
     for budget in options.budgets:
-        print(f"\n| {budget} evaluations | " + " | ".join(columns) + " |\n" + "|---" * 5 + "|")
+        print(f"\n| {budget} evaluations | " + " | ".join(columns) + " |\n" + "|---" * 4 + "|")
         wins = 0
         for name, case in cases.items():
             fronts = {sampler: optuna_fronts(sampler, name, case, budget, options) for sampler in columns[1:]}
             volumes = median_volumes({"auto": [run_auto(case, budget, seed) for seed in seeds], **fronts})
             wins += volumes["auto"] > max(volumes["TPE"], volumes["NSGA-II"])
-            cells = [f"{volumes[column]:.4f}" if column in volumes else "" for column in columns]
+            cells = [f"{volumes[column]:.4f}" for column in columns]
             print(f"| {name} | " + " | ".join(cells) + " |", flush=True)
         print(f"\n`auto` is above both TPE and NSGA-II on {wins} of {len(cases)} instances.")
 

@@ -1,4 +1,4 @@
-"""The tables and the figure of docs/auto.md: the mean ranks of `auto` and its rivals in study=auto."""
+"""The tables and the figure of docs/auto-evidence.md: the mean ranks of `auto` and its rivals in study=auto."""
 
 import argparse
 from pathlib import Path

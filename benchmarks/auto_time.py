@@ -15,12 +15,19 @@ from importlib.util import find_spec
 
 from peers import pygmo
 
-from twoarch_cli import make_problem, minimize
+from twoarch_cli import Problem, make_problem, minimize
 
 
 def auto(m, evals, seed, n_var=None, **settings):
     problem = make_problem("dtlz2", m=m, n_var=n_var)
     return lambda: minimize(problem, "auto", max_evals=evals, seed=seed, **settings)
+
+
+def expensive(m, evals, n_var):
+    """Its batches do not grow, and it pays for the record of each trial."""
+    plain = make_problem("dtlz2", m=m, n_var=n_var)
+    problem = Problem(plain.evaluate, plain.lower, plain.upper, m, expensive=True)
+    return lambda: minimize(problem, "auto", max_evals=evals, n_jobs=1)
 
 
 def seconds(run):
@@ -43,16 +50,16 @@ def main():
     parser.add_argument("--evals", type=int, default=80_000)
     options = parser.parse_args()
     evals, seeds = options.evals, range(1, options.repeats + 1)
-    auto(3, 1500, 0, model_evals=50)()
+    auto(3, 1500, 0)()
 
-    runs = {"auto": lambda seed: auto(10, evals, seed, model_evals=0)}
+    runs = {"auto": lambda seed: auto(10, evals, seed)}
     if find_spec("pygmo"):
         runs["pygmo's NSGA-III"] = lambda seed: pygmo("nsga3", 10, evals, seed)
     times = zip(*([seconds(make(seed)) for make in runs.values()] for seed in seeds), strict=True)
     for name, own in zip(runs, times, strict=True):
         print(f"{name}, m = 10, {evals:,} evaluations: {statistics.median(own):.2f} s")
 
-    short, long = (auto(10, budget, 1, model_evals=0) for budget in (evals // 4, evals // 4 * 10))
+    short, long = (auto(10, budget, 1) for budget in (evals // 4, evals // 4 * 10))
     print(
         f"From {evals // 4:,} evaluations to ten times as many: {seconds(long) / seconds(short):.1f} times",
         end=" ",
@@ -62,7 +69,8 @@ def main():
     designs = min(500, evals // 20)
     for m, n_var in ((3, 12), (10, 19), (15, 100), (3, 1000)):
         each = 1000 * seconds(auto(m, designs, 1, n_var)) / designs
-        print(f"With the model, {designs} designs, m = {m}, {n_var} variables: {each:.1f} ms a design")
+        slow = 1000 * seconds(expensive(m, designs, n_var)) / designs
+        print(f"{designs} designs, m = {m}, {n_var} variables: {each:.1f} ms each, {slow:.1f} if expensive")
 
 
 if __name__ == "__main__":

@@ -6,5 +6,5 @@ _about_:
   constraint_rule: "its own: feasibility first, beside an archive that ignores the constraints and one at their border"
   any_budget: true
   revision: 2
-batch: 8 # designs that the model proposes at a time; so many workers can be busy
-model_evals: null # evaluations that a model guides; null is all for an expensive problem, 1,000 if max_evals <= 5,000, else 0
+batch: 8 # designs that an expensive run asks for at a time; so many workers can be busy
+model_evals: null # the model guides until so many evaluations; null is all for an expensive problem, else 10,000

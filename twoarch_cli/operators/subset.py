@@ -48,7 +48,7 @@ def tilted(Z: Floats, trade_off: float) -> Floats:
     return Z + trade_off * np.minimum(Z, 3.0).sum(axis=1, keepdims=True)
 
 
-def hypervolume_subset(F: Floats, size: int, frame: Frame | None = None) -> Indices:
+def hypervolume_subset(F: Floats, size: int, frame: Frame | None = None, ray_count: int = RAYS) -> Indices:
     """At most `size` non-dominated rows with nearly the greatest hypervolume. Of equal rows, one at most.
 
     `frame` is a first guess of the front's box, and is moved onto it.
@@ -61,7 +61,7 @@ def hypervolume_subset(F: Floats, size: int, frame: Frame | None = None) -> Indi
     frame = frame or Frame(m)
     for _ in range(3):
         frame.fit(F)
-    Z, rays = frame.normalized(F), even_rays(m, RAYS)
+    Z, rays = frame.normalized(F), even_rays(m, ray_count)
     chosen = add_greatest(Z[:0], Z, size, REFERENCE, rays)
     if m <= 3:  # with more objectives, the error of the estimate exceeds what an exchange gains
         for _ in range(3):

@@ -2,17 +2,15 @@
 
 import numpy as np
 import pytest
-from scipy.interpolate import RBFInterpolator
 
 from twoarch_cli import Problem, Search, make_problem
-from twoarch_cli.algorithms.auto import model, moves
+from twoarch_cli.algorithms.auto import moves
 from twoarch_cli.algorithms.auto.angles import duel_closest
 from twoarch_cli.algorithms.auto.archives import Archives
 from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.descent import PATIENCE, Descent
 from twoarch_cli.algorithms.auto.frame import SteadyFrame
 from twoarch_cli.algorithms.auto.portfolio import SBX_SHARE, Portfolio
-from twoarch_cli.algorithms.auto.proposals import Surrogate
 from twoarch_cli.algorithms.auto.sweep import Line
 from twoarch_cli.core.population import Attempt, Population
 from twoarch_cli.core.search import Variation
@@ -60,7 +58,7 @@ def test_shares_follow_the_credit_but_starve_no_move():
     portfolio = Portfolio(search, UnitCube(search.problem, search.rng))
     portfolio.arms = np.arange(portfolio.credit.size)
     portfolio.reward(1.0 * (np.unravel_index(portfolio.arms, portfolio.credit.shape)[1] == moves.BALL))
-    shares = portfolio.shares([True] * 3).sum(axis=(0, 2))
+    shares = portfolio.shares([True] * 2).sum(axis=(0, 2))
     assert shares.sum() == pytest.approx(1)
     assert shares[moves.BALL] > 0.6
     assert shares[moves.SBX] > SBX_SHARE
@@ -87,24 +85,6 @@ def test_choices_have_no_order():
     X = cube.moved(np.zeros((2000, 2)), np.tile(0.5 * (last - first), (2000, 1)))
     assert [set(column) for column in X.T] == [{0, 4}, {4, 5}]
     np.testing.assert_allclose(X.mean(axis=0), [2, 4.5], atol=0.15)
-
-
-def test_the_model_is_scipys_cubic_interpolant(monkeypatch):
-    monkeypatch.setattr(model, "FORMS", model.FORMS[:1])
-    U, new = np.random.default_rng(1).random((2, 40, 3))
-    Y = np.sin(3 * U[:, :1]) + U[:, 1:2]
-    expected = RBFInterpolator(U, Y, kernel="cubic", degree=1)(new)
-    np.testing.assert_allclose(model.Model(U, Y, np.array([-1e3])).predict(new), expected, atol=2e-3)
-
-
-def test_the_model_takes_the_form_and_the_scale_that_fit_each_column():
-    def outputs(U):
-        return np.column_stack(((U[:, 0] - 2 * U[:, 1]) ** 2 + U[:, 2], np.sinh(12 * U[:, 0] - 6)))
-
-    U, new = np.random.default_rng(1).random((2, 60, 3))
-    fitted = model.Model(U, outputs(U), np.zeros(2))
-    assert fitted.tamed.tolist() == [False, True]
-    np.testing.assert_allclose(fitted.predict(new)[:, 0], outputs(new)[:, 0], atol=1e-2)
 
 
 def test_the_points_nearest_to_the_axes_stay_with_many_objectives():
@@ -162,22 +142,6 @@ def test_a_frame_holds_an_outlier_only_while_nothing_dominates_it():
     assert frame.width[1] == 1e12
     frame.follow(front / 100, 11, 0)
     assert 1 < frame.width[1] < 4  # and it shrinks slowly
-
-
-def test_a_penalty_does_not_make_the_model_swing():
-    U = np.linspace(0, 1, 30)[:, np.newaxis]
-    fitted = model.Model(U, np.where(U > 0.8, 1e10, 2 + U), np.zeros(1))
-    between = np.linspace(0, 0.78, 200)[:, np.newaxis]
-    np.testing.assert_allclose(fitted.predict(between), 2 + between, atol=0.01)
-
-
-def test_no_prediction_falls_far_below_the_nearest_designs():
-    cube = UnitCube(Problem(lambda X: np.hstack((X, X)), [0], [1], 2), np.random.default_rng(1))
-    X = np.linspace(0.9, 1, 21)[:, np.newaxis]
-    history, archives = Attempt(X, np.hstack((X, -X)), np.empty((21, 0))), Archives(1, 2, 100)
-    archives.update(history, 21)
-    F = Surrogate(cube, history, archives).attempt(np.array([[0.85], [0.0]])).F
-    assert F[:, 0] == pytest.approx([0.85, 0.9 - 3 * 0.03], abs=1e-3)
 
 
 def test_the_ends_of_the_front_have_more_children(monkeypatch):

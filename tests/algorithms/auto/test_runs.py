@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from twoarch_cli import Problem, make_problem, minimize
+from twoarch_cli.algorithms.auto.model import Model
 from twoarch_cli.core.errors import InputError
 
 
@@ -32,12 +33,14 @@ def test_sweeps_cross_local_fronts():
 
 
 def test_the_moves_follow_rotated_valleys():
-    assert distance(valleys(), max_evals=6000) < 0.004
+    assert distance(valleys(), max_evals=6000, model_evals=0) < 0.004
 
 
 def test_the_descent_converges_where_only_the_worst_variable_counts():
     problem = make_problem("zcat5", m=2, level=2, complicated_pareto_set=True)
-    assert np.median([distance(problem, max_evals=8000, seed=seed) for seed in range(1, 6)]) < 0.6
+    assert (
+        np.median([distance(problem, max_evals=8000, model_evals=0, seed=seed) for seed in range(1, 6)]) < 0.6
+    )
 
 
 def test_a_pole_does_not_hide_its_objective_from_a_short_run():
@@ -87,16 +90,41 @@ def test_the_model_keeps_to_constraints_and_away_from_failures():
     assert result.invalid < 100  # the front lies at the edge of the failures, so some are to be expected
 
 
-def test_the_model_proposes_batches_of_the_given_size():
-    sizes, plain = [], make_problem("dtlz2", m=2, n_var=3)
+def batches(n_var=3, **settings):
+    """The designs of each call of the function."""
+    calls, plain = [], make_problem("dtlz2", m=2, n_var=n_var)
 
-    def counted(X):
-        sizes.append(len(X))
+    def watched(X):
+        calls.append(X.copy())
         return plain.evaluate(X)
 
-    minimize(Problem(counted, plain.lower, plain.upper, 2), "auto", max_evals=90, batch=5, model_evals=25)
-    assert sizes[:4] == [10, 5, 5, 5]
-    assert sizes[4] > 10  # a generation without the model
+    minimize(Problem(watched, plain.lower, plain.upper, 2), "auto", **settings)
+    return calls
+
+
+def test_the_model_proposes_half_batches_then_whole_ones_until_it_ends():
+    sizes = [len(X) for X in batches(max_evals=120, batch=12, model_evals=70)]
+    assert sizes[:9] == [12] + [6] * 6 + [12] * 2
+    assert sizes[9] > 12  # a generation without the model
+
+
+@pytest.mark.parametrize(("budget", "first"), [(40, 12), (500, 50), (1500, 100)])
+def test_the_first_sample_is_a_tenth_of_the_budget_within_limits(budget, first):
+    assert len(batches(10, max_evals=budget)[0]) == first
+
+
+def test_a_long_run_begins_as_a_run_of_1000_does_and_fits_few_models(monkeypatch):
+    short, fit, models = np.vstack(batches(max_evals=1000)), Model.__init__, []
+    monkeypatch.setattr(Model, "__init__", lambda *arguments: models.append(fit(*arguments)))
+    np.testing.assert_array_equal(np.vstack(batches(max_evals=12_000))[:1000], short)
+    assert 60 < len(models) < 100  # batches of 8 would need 1,250
+
+
+def test_40_evaluations_find_the_front_of_two_bowls_in_ten_variables():
+    centres = np.random.default_rng(1).uniform(-0.6, 0.6, (2, 1, 10))
+    problem = Problem(lambda X: ((X - centres) ** 2).sum(axis=2).T, [-1] * 10, [1] * 10, 2)
+    F = minimize(problem, "auto", max_evals=40).F
+    assert (np.sqrt(F).sum(axis=1) < 1.1 * np.linalg.norm(centres[0] - centres[1])).sum() >= 5
 
 
 def test_a_problem_that_always_fails_is_an_error():

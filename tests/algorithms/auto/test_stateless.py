@@ -87,7 +87,7 @@ def mixed():
     return Problem(outputs, variables=variables, objectives=["f", "g"])
 
 
-@pytest.mark.parametrize(("n", "rows"), [(3, 10), (30, 48)])
+@pytest.mark.parametrize(("n", "rows"), [(3, 6), (30, 32), (60, 48)])
 def test_the_first_sample_is_a_latin_hypercube(n, rows):
     strata = np.sort(np.floor(first_sample(fresh(bowl(n))) * rows), axis=0)
     assert strata.T.tolist() == [list(range(rows))] * n
@@ -132,6 +132,16 @@ def test_designs_asked_one_at_a_time_do_not_crowd_the_pending_ones():
         pending = np.vstack((pending, asked(problem, history, 1, pending=pending, seed=seed)))
     F = np.vstack((history.F, slope(pending)))
     assert moocore.hypervolume(F, ref=[1, 1]) > 0.39  # of 0.5; blind to them, it is about 0.35
+
+
+def test_under_noise_some_designs_stray_far_from_a_front_that_has_settled():
+    history = run(bowl(), 80)
+
+    def far(noisy):
+        X = np.vstack([asked(bowl(noisy=noisy), history, 8, seed=seed) for seed in range(12)])
+        return (slope(X).sum(axis=1) > 1.05).mean()
+
+    assert far(noisy=False) < 0.05 and 0.1 < far(noisy=True) < 0.3
 
 
 def test_the_model_finds_a_smooth_front():

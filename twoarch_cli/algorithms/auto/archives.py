@@ -1,4 +1,4 @@
-"""What `auto` remembers: a convergence archive, a diversity archive and, under constraints, a border."""
+"""What `auto` remembers: a convergence archive and, once a constraint is violated, two more."""
 
 from collections import deque
 
@@ -10,7 +10,7 @@ from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.population import Attempt, Population
 from twoarch_cli.operators.contributions import drop_least, even_rays, leads
 from twoarch_cli.operators.normalization import extent
-from twoarch_cli.operators.subset import TRADE_OFF, hypervolume_subset, tilted
+from twoarch_cli.operators.subset import RAYS, TRADE_OFF, hypervolume_subset, tilted
 
 MANY = 10  # objectives, from which on the hypervolume is estimated more roughly, to save time
 TRADE_OFF_OF_MANY = 0.003  # with many objectives, far more points pay much for a small gain
@@ -47,8 +47,8 @@ class Archives:
             credit[rows] = self._update_convergence(children, size)
             if children.violation.any() and len(self.diversity):
                 credit[rows] += SCOUTING * self._scouting(children)
-            self._update_diversity(children, 3 * size // 4)
-            if len(self.border) or children.violation.any():
+            if len(self.diversity) or children.violation.any():
+                self._update_diversity(children, 3 * size // 4)
                 self._update_border(children, 3 * size // 4)
         return credit
 
@@ -83,7 +83,8 @@ class Archives:
         candidates = self.feasible()
         if not len(candidates):
             return self.convergence[:size]
-        return candidates[hypervolume_subset(candidates.F, size, self.frame)]
+        ray_count = RAYS if candidates.F.shape[1] >= MANY else 4 * RAYS
+        return candidates[hypervolume_subset(candidates.F, size, self.frame, ray_count)]
 
     def violation(self, G: Floats) -> Floats:
         """Each constraint counts in units of its mean size when it was first seen to differ from 0."""

@@ -1,4 +1,4 @@
-"""`auto`: two archives, a portfolio of moves, a descent, sweeps and, for small budgets, a model."""
+"""`auto`: a model, a portfolio of moves, a descent and sweeps, which all serve the same archives."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -8,41 +8,46 @@ import numpy as np
 from twoarch_cli.algorithms.auto.archives import Archives, archive_size
 from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.descent import Descent
+from twoarch_cli.algorithms.auto.guide import Guide
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
-from twoarch_cli.algorithms.auto.proposals import Proposals, first_count
+from twoarch_cli.algorithms.auto.proposals import first_count
 from twoarch_cli.algorithms.auto.sweep import Sweeps
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.parameters import Range
 from twoarch_cli.core.population import Attempt, Population
 from twoarch_cli.core.search import Search
 
-SMALL_BUDGET, MODEL_EVALS = 5000, 1000
+MODEL_EVALS = 10_000
+FIRST_SHARE, MOST_FIRST = 0.1, 100  # of the budget. A long run needs the variety of a large first sample
+LEADERS = 5000  # the result is chosen among so many of the latest
 MOST_STARTING_DESIGNS = 1000
 
 
 def auto(
     search: Search, *, batch: Annotated[int, Range(1, 1000)], model_evals: Annotated[int, Range(0)] | None
 ) -> Iterator[Population]:
-    if model_evals is None:
-        model_evals = MODEL_EVALS if search.problem.expensive or search.max_evals <= SMALL_BUDGET else 0
+    model_end = MODEL_EVALS if model_evals is None else model_evals
     cube = UnitCube(search.problem, search.rng)
-    archives = Archives(search.problem.n_var, search.m, memory=10 * max(search.size, 100))
-    portfolio, proposals = Portfolio(search, cube), Proposals(search, cube)
+    archives = Archives(search.problem.n_var, search.m, memory=max(10 * search.size, LEADERS))
+    portfolio, guide = Portfolio(search, cube), Guide(search, cube, batch)
     descent, sweeps = Descent(cube, search.m), Sweeps(cube)
 
     def learn(attempt: Attempt) -> tuple[Floats, Floats]:
         """The designs' objectives, and the credit that they earn in the archives."""
-        if search.evals < model_evals:
-            proposals.attempts.append(attempt)
+        if search.evals < model_end:
+            guide.attempts.append(attempt)
         return attempt.F, archives.update(attempt, archive_size(search.m, search.evals))
 
-    for attempt in first_designs(search, cube, first_count(search.problem.n_var) if model_evals else 100):
+    first = max(
+        first_count(search.problem.n_var, search.m), min(int(FIRST_SHARE * search.max_evals), MOST_FIRST)
+    )
+    for attempt in first_designs(search, cube, first if model_end else MOST_FIRST):
         learn(attempt)
     while search.remaining:
         yield archives.convergence[: search.size]
         size = archive_size(search.m, search.evals)
-        if search.evals < model_evals:
-            learn(search.attempt(proposals.batch(archives, batch, size)))
+        if guide.due <= search.evals < model_end:
+            learn(search.attempt(guide.propose(archives, size)))
         elif search.evals >= sweeps.due:
             sweeps.run(archives, lambda X: learn(search.attempt(X)), search.evals, portfolio.rate())
         elif portfolio.listed >= 0.5:  # a descent's small steps do nothing for tours and bits

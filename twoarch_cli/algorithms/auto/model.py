@@ -1,13 +1,18 @@
-"""Predict objectives and constraints from evaluated designs, by cubic radial basis functions."""
+"""Predict objectives and constraints from evaluated designs, with one Gaussian process for each."""
 
 import numpy as np
 
+from twoarch_cli.algorithms.auto.gaussian_process import PLAIN_WEIGHTS, Process, likely_settings
 from twoarch_cli.core.arrays import Floats
 
-TREND = 1e3  # the weight of the polynomial trend: so large that the trend is fitted almost freely
-EXACT, SMOOTH = 1e-8, 1e-2  # added to the diagonal
-FORMS = (("linear", EXACT), ("squares", EXACT), ("quadratic", EXACT), ("squares", SMOOTH))
+ROUNDS, TUNED_ON = 8, 80  # a process searches for its settings in so many rounds, on so many designs
+MOST_EFFORT = 120  # for all those rounds together
 CLIFF = 100  # a value that is so many times the next smaller one is a penalty or a pole
+
+
+def effort(outputs: int, n: int) -> float:
+    """About how long a model takes, in units of one output of few variables."""
+    return outputs * max(1, n / 40)
 
 
 def squared_distances(A: Floats, B: Floats) -> Floats:
@@ -17,50 +22,35 @@ def squared_distances(A: Floats, B: Floats) -> Floats:
 
 
 class Model:
-    """Each column of Y takes the form and the scale that predict it best when one design is left out.
+    """Each column of Y is fitted as it is, or as asinh(y), which tames a long tail: whichever is likelier.
 
-    The scales are y itself and asinh(y), which tames a long tail. There y is measured from the column's
-    `origin`, in units of the lower quartile of its distances from it.
+    There y is measured from the column's `origin`, in units of the lower quartile of its distances from it.
     """
 
     def __init__(self, U: Floats, Y: Floats, origin: Floats) -> None:
         self.centre, self.origin = U.mean(axis=0), origin
         self.radius = np.sqrt(((U - self.centre) ** 2).sum(axis=1).mean()) or 1.0
-        self.points = (U - self.centre) / self.radius
+        points = (U - self.centre) / self.radius
         self.unit = np.array([_lower_quartile(column) for column in np.abs(Y - origin).T])
-        plain = np.column_stack([_without_cliffs(column) for column in ((Y - origin) / self.unit).T])
-        tamed, columns = np.arcsinh(plain), np.arange(Y.shape[1])
-        kernels = self._kernels(self.points, {trend for trend, _ in FORMS})
-        means = np.array([plain.mean(axis=0), tamed.mean(axis=0)])
-        weights, errors = [], []
-        for trend, smoothing in FORMS:
-            inverse = np.linalg.inv(kernels[trend] + smoothing * np.eye(len(U)))
-            weights += [inverse @ (plain - means[0]), inverse @ (tamed - means[1])]
-            pivots = inverse.diagonal()[:, np.newaxis]  # weight / pivot is the error without that design
-            errors += [np.arcsinh(plain - weights[-2] / pivots) - tamed, weights[-1] / pivots]
-        best = np.abs(errors).mean(axis=1).argmin(axis=0)
-        self.weights = np.array(weights)[best, :, columns].T
-        self.trends = np.array([FORMS[choice // 2][0] for choice in best])
-        self.tamed, self.mean = best % 2 == 1, means[best % 2, columns]
+        few = np.linspace(0, len(U) - 1, min(len(U), TUNED_ON)).round().astype(np.int64)
+        rounds = min(ROUNDS, int(MOST_EFFORT / effort(Y.shape[1], U.shape[1])))
+        self.processes, self.means = [], []
+        for y in map(_without_cliffs, ((Y - origin) / self.unit).T):
+            scales = np.column_stack((y, np.arcsinh(y)))
+            squeezes = np.column_stack((np.zeros(len(y)), np.log1p(y * y) / 2))
+            means = scales.mean(axis=0)
+            settings = likely_settings(points[few], scales[few] - means, squeezes[few].mean(axis=0), rounds)
+            options = [settings] + [np.append(np.zeros(U.shape[1]), weights) for weights in PLAIN_WEIGHTS]
+            fits = [Process(points, scales - means, squeezes.mean(axis=0), option) for option in options]
+            self.processes.append(min(fits, key=lambda fit: fit.surprise))
+            self.means.append(means[self.processes[-1].scale])
+        self.tamed = np.array([process.scale == 1 for process in self.processes])
 
     def predict(self, U: Floats) -> Floats:
-        Y = np.empty((len(U), len(self.unit)))
-        for trend, kernel in self._kernels((U - self.centre) / self.radius, set(self.trends)).items():
-            columns = self.trends == trend
-            Y[:, columns] = self.mean[columns] + kernel @ self.weights[:, columns]
+        points = (U - self.centre) / self.radius
+        Y = np.column_stack([process.predict(points) for process in self.processes]) + self.means
         Y[:, self.tamed] = np.sinh(np.clip(Y[:, self.tamed], -30, 30))
         return self.origin + Y * self.unit
-
-    def _kernels(self, A: Floats, trends: set[str]) -> dict[str, Floats]:
-        B = self.points
-        squared, products = squared_distances(A, B), A @ B.T
-        linear = squared * np.sqrt(squared) + TREND * (1 + products)
-        kernels = {"linear": linear}
-        if "squares" in trends:
-            kernels["squares"] = linear + (TREND * A * A) @ (B * B).T
-        if "quadratic" in trends:
-            kernels["quadratic"] = linear + TREND * products**2
-        return kernels
 
 
 def _without_cliffs(y: Floats) -> Floats:

@@ -1,6 +1,5 @@
-"""For small budgets: breed on a model of the problem, and propose the most promising designs."""
+"""Breed on a model of the problem, and propose the most promising designs."""
 
-from contextlib import AbstractContextManager
 from functools import cache
 
 import numpy as np
@@ -10,16 +9,20 @@ from twoarch_cli.algorithms.auto.archives import Archives
 from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.model import Model, squared_distances
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
+from twoarch_cli.algorithms.auto.recall import surroundings, whole_front
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.population import Attempt, Population
-from twoarch_cli.core.search import Search
 from twoarch_cli.operators.contributions import add_greatest, even_rays
 from twoarch_cli.operators.dominance import nondominated
 
-LESSONS, BEST = 250, 100  # the model learns from so many designs: the best, and then the latest
-STAGES = ((1, 0.25), (5, 0.5))  # further generations on the model, and the share of a batch chosen after them
+LESSONS, BEST = 200, 80  # the model learns from so many designs: the best, and then the latest
+STAGES = (
+    (1, 0.25),
+    (5, 0.75),
+)  # further generations on the model, and the share of a batch chosen after them
+VARIED_FROM, BRED = 100, 1 / 3  # from so many designs on, this share is left to breeding, for variety
 CHILDREN = 160  # in each of those generations
-NEAR, HOPE = 12, 3  # a prediction beats so many nearest lessons by at most so many times their spread
+REFERENCE = 1.3  # in sides of the frame: a predicted gain in hypervolume ends there
 
 # With one objective:
 FEW = 14  # members of an archive on the model, which then converges within a stage
@@ -29,29 +32,14 @@ WIDE_GAPS, LOCAL_GAPS = (-1.5, -0.2), (-2.5, -0.3)  # between designs: log10, in
 _thread_pools = cache(ThreadpoolController)
 
 
-def one_thread() -> AbstractContextManager[object]:
-    """The rounding of matrix products depends on the number of threads."""
-    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1)
-    return limit
-
-
-def first_count(n_var: int) -> int:
-    """The designs that are evaluated before the first model."""
-    return min(2 * n_var + 4, 48)
-
-
-def stages(count: int, rng: np.random.Generator) -> list[tuple[int, int]]:
-    """Each stage's generations, and how many designs of the batch are due by its end."""
-    plan, due = [], rng.random()  # so that the shares hold on average, even for a batch of one
-    for generations, share in STAGES:
-        due += share * count
-        plan.append((generations, int(due)))
-    return plan
+def first_count(n_var: int, m: int) -> int:
+    """Before the first model: enough for a slope and a bowl. One objective soon settles, so it gets more."""
+    return min(max(n_var + 2, 6) * (2 if m == 1 else 1), 48)
 
 
 def _nearest_few(U: Floats, best: Floats, rng: np.random.Generator) -> Indices:
     """A model of few rows sees the floor of a valley, which one of all rows smooths away."""
-    fewest = min(1.5 * first_count(len(best)), len(U))
+    fewest = min(3 * len(best) + 6, 72, len(U))
     count = round(fewest * (len(U) / fewest) ** rng.uniform(0, 0.5))
     return np.argsort(((U - best) ** 2).sum(axis=1), kind="stable")[:count]
 
@@ -87,14 +75,7 @@ class Surrogate:
         if self.is_local:  # it knows nothing of other places, such as a choice that none of its lessons has
             danger = np.maximum(danger, squared_distances(U, self.lessons).min(axis=1) - self.model.radius**2)
         G = np.column_stack((Y[:, self.m :], danger))
-        return Attempt(X, np.maximum(Y[:, : self.m], self._least_plausible(U)), G)
-
-    def _least_plausible(self, U: Floats) -> Floats:
-        """The nearest lessons' spread is the distance from their least value to their median."""
-        count = min(NEAR, len(self.lessons))
-        nearest = np.argpartition(squared_distances(U, self.lessons), count - 1, axis=1)[:, :count]
-        F = np.sort(self.known.F[nearest], axis=1)
-        return np.maximum(F[:, 0] - HOPE * (F[:, count // 2] - F[:, 0]), self.floor)
+        return Attempt(X, np.maximum(Y[:, : self.m], self.floor), G)
 
 
 class Rehearsal:
@@ -132,7 +113,9 @@ class Rehearsal:
         if candidates.violation.any():
             return candidates[: min(count, 1)]
         normalized, rays = self.imagined.frame.normalized, even_rays(self.surrogate.m, 48)
-        return candidates[add_greatest(normalized(self.front), normalized(candidates.F), count, 1.2, rays)]
+        return candidates[
+            add_greatest(normalized(self.front), normalized(candidates.F), count, REFERENCE, rays)
+        ]
 
     def _best_apart(self, bred: list[Attempt], count: int) -> Population:
         """For one objective, whose front is a single point: each keeps a random distance from all others."""
@@ -158,28 +141,23 @@ class Rehearsal:
         self.taken, self.front = np.vstack((self.taken, self.cube.coordinates(X))), np.vstack((self.front, F))
 
 
-class Proposals:
-    """Keeps the evaluated designs, and makes one batch at a time from them."""
-
-    def __init__(self, search: Search, cube: UnitCube) -> None:
-        self.rng, self.cube = search.rng, cube
-        self.portfolio = Portfolio(search, cube)  # its credit is earned on the model
-        self.attempts: list[Attempt] = []
-
-    def batch(self, archives: Archives, count: int, size: int) -> Floats:
-        """`count` designs. Those that the model does not supply are bred from the archives without it."""
-        with one_thread():
-            surrogate = Surrogate(self.cube, self._history(), archives)
-            rehearsal = Rehearsal(surrogate, self.portfolio, archives.front(), size)
-            X = np.empty((0, len(self.cube.lower)))
-            for generations, due in stages(count, self.rng):
-                X = np.vstack((X, rehearsal.stage(generations, due - len(X))))
-        return np.vstack((X, self.portfolio.breed(archives, count - len(X)))) if len(X) < count else X
-
-    def _history(self) -> Attempt:
-        """All attempts as one. While every design failed, the number of constraints may have been unknown."""
-        width = max(attempt.G.shape[1] for attempt in self.attempts)
-        X, F, G = zip(*self.attempts, strict=True)
-        padded = [g if g.shape[1] == width else np.full((len(g), width), np.nan) for g in G]
-        self.attempts = [Attempt(np.vstack(X), np.vstack(F), np.vstack(padded))]
-        return self.attempts[0]
+def promising(
+    portfolio: Portfolio, archives: Archives, history: Attempt, pending: Floats, count: int, size: int
+) -> Floats:
+    """Up to `count` designs, which are fewer if the model expects no gain from more."""
+    cube, X = portfolio.cube, history.X[:0]
+    if len(history.X) >= VARIED_FROM:
+        count = int((1 - BRED) * count + cube.rng.random())
+    if not count:
+        return X
+    with _thread_pools().limit(limits=1):  # the rounding of matrix products depends on the number of threads
+        surrogate = Surrogate(cube, surroundings(history, archives, cube), archives)
+        rehearsal = Rehearsal(surrogate, portfolio, whole_front(history, archives), size)
+        if len(pending):
+            rehearsal.believe(pending)
+        due = cube.rng.random()  # so that the shares hold on average, even for a batch of one
+        for generations, share in STAGES:
+            due += share * count
+            if len(X) < count:
+                X = np.vstack((X, rehearsal.stage(generations, int(due) - len(X))))
+    return X

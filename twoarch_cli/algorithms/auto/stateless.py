@@ -8,19 +8,20 @@ import numpy as np
 from twoarch_cli.algorithms.auto.archives import Archives, archive_size
 from twoarch_cli.algorithms.auto.cube import UnitCube
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
-from twoarch_cli.algorithms.auto.proposals import Rehearsal, Surrogate, first_count, one_thread, stages
-from twoarch_cli.algorithms.auto.recall import keys, recall, surroundings, whole_front, without_repeats
+from twoarch_cli.algorithms.auto.proposals import first_count, promising
+from twoarch_cli.algorithms.auto.recall import keys, recall, without_repeats
 from twoarch_cli.algorithms.auto.replay import sweep_designs
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.population import Attempt
 from twoarch_cli.core.search import Search
 
+STRAYS = 0.25  # of a noisy problem's designs. Noise hides the faint slope that leads to another valley
 DRAWS, DRAWN = 8, 1000  # so many times so many random designs are searched for one that is new
 
 
 def first_sample(search: Search) -> Floats:
     """The Latin hypercube that a run begins with."""
-    return UnitCube(search.problem, search.rng).latin_hypercube(first_count(search.problem.n_var))
+    return UnitCube(search.problem, search.rng).latin_hypercube(first_count(search.problem.n_var, search.m))
 
 
 def propose(search: Search, history: Attempt, pending: Floats, count: int, with_model: bool) -> Floats:
@@ -33,9 +34,10 @@ def propose(search: Search, history: Attempt, pending: Floats, count: int, with_
     archives = recall(history, size)
     pending = pending.reshape(-1, search.problem.n_var)
     X = sweep_designs(search, history, pending, count, with_model)
+    if search.problem.noisy:
+        X = np.vstack((X, strays(cube, archives, search.rng.binomial(count - len(X), STRAYS))))
     if with_model and len(X) < count:
-        with one_thread():
-            guided = promising(portfolio, archives, history, np.vstack((pending, X)), count - len(X), size)
+        guided = promising(portfolio, archives, history, np.vstack((pending, X)), count - len(X), size)
         X = np.vstack((X, guided))
     supplies = chain([X], children_then_random(portfolio, archives, max(count - len(X), 1)))
     return first_new(supplies, np.vstack((history.X, pending)), count, cube)
@@ -49,22 +51,11 @@ def natural_batch(search: Search, evaluated: int, batch: int, with_model: bool) 
     return batch if with_model else max(batch, archive_size(search.m, evaluated) // 2, evaluated // 100)
 
 
-def promising(
-    portfolio: Portfolio, archives: Archives, history: Attempt, pending: Floats, count: int, size: int
-) -> Floats:
-    """The model's share of `count` designs."""
-    cube, plan = portfolio.cube, stages(count, portfolio.cube.rng)
-    X, share = history.X[:0], plan[-1][1]
-    if not share:
-        return X
-    surrogate = Surrogate(cube, surroundings(history, archives, cube), archives)
-    rehearsal = Rehearsal(surrogate, portfolio, whole_front(history, archives), size)
-    if len(pending):
-        rehearsal.believe(pending)
-    for generations, due in plan:
-        if len(X) < share:
-            X = np.vstack((X, rehearsal.stage(generations, due - len(X))))
-    return X
+def strays(cube: UnitCube, archives: Archives, count: int) -> Floats:
+    """Members, each moved a random part of the way to a random design."""
+    X = archives.convergence.X[cube.rng.integers(len(archives.convergence), size=count)]
+    ways = cube.coordinates(cube.latin_hypercube(count)) - cube.coordinates(X)
+    return cube.moved(X, cube.rng.random((count, 1)) * ways)
 
 
 def children_then_random(portfolio: Portfolio, archives: Archives, count: int) -> Iterator[Floats]:
