@@ -1,4 +1,4 @@
-"""The tables and the figure of docs/auto-evidence.md: the mean ranks of `auto` and its rivals in study=auto."""
+"""The mean ranks of `auto` and its rivals in study=auto, as tables and a figure for docs/auto-evidence.md."""
 
 import argparse
 from pathlib import Path

@@ -44,9 +44,9 @@ def test_an_algorithm_that_is_told_in_reverse_order_gives_the_result_of_minimize
 
 def test_batches_of_eight_give_the_result_of_minimize():
     optimizer = Optimizer(lab())
-    for count in (6, 8, 8, 8):  # the first sample, and three batches
-        tell_all(optimizer, optimizer.ask(count)[::-1])
-    expected = minimize(Problem(measure, **DESCRIBED, expensive=True), max_evals=30)
+    for _ in range(4):
+        tell_all(optimizer, optimizer.ask(8)[::-1])
+    expected = minimize(Problem(measure, **DESCRIBED, expensive=True), max_evals=32)
     assert optimizer.result().designs == expected.designs
 
 

@@ -58,13 +58,13 @@ class AutoSampler(Sampler):
         with_model = parameters["model_evals"] is None or trials.count < parameters["model_evals"]
         inside = [item for item in trials.in_order() if item.x and item.status != "incomplete"]
         search = self._search(self.seed)
-        sample, starting = rows_of(search.admissible(first_sample(search))), self._new(self.starting())
+        sample, starting = self._first_sample(search), self._new(self.starting())
         designs = len({item.x for item in inside}) if trials.question.noisy else len(inside)
         lacking = max(len(sample) - designs, _FEWEST_SAMPLED - trials.count) - len(starting)
         if lacking > 0 and not self._were_all_asked_from({*sample, *self.starting()}):
             # The bounds or choices have changed. The same hypercube would nearly repeat its designs.
             search = self._search(seed_after(self.seed, len(trials.by_id)))
-            sample = rows_of(search.admissible(first_sample(search)))
+            sample = self._first_sample(search)
         rows = self._new([*starting, *self._new(sample)[: max(lacking, 0)]])
         batch = natural_batch(search, trials.count, parameters["batch"], with_model)
         if (generations := self.setup.max_generations) is not None:
@@ -87,6 +87,9 @@ class AutoSampler(Sampler):
         if count and not rows and not (trials.pending or self.is_exhausted):
             self.exhaust()
         return rows
+
+    def _first_sample(self, search: Search) -> list[Row]:
+        return rows_of(search.admissible(first_sample(search, self.setup.parameters["batch"])))
 
     def _search(self, seed: int) -> Search:
         return Search(self.setup.problem, self.pop_size, UNLIMITED, self.setup.variation, seed)

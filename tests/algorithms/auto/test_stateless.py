@@ -87,9 +87,9 @@ def mixed():
     return Problem(outputs, variables=variables, objectives=["f", "g"])
 
 
-@pytest.mark.parametrize(("n", "rows"), [(3, 6), (30, 32), (60, 48)])
-def test_the_first_sample_is_a_latin_hypercube(n, rows):
-    strata = np.sort(np.floor(first_sample(fresh(bowl(n))) * rows), axis=0)
+@pytest.mark.parametrize(("n", "batch", "rows"), [(3, 1, 6), (3, 8, 8), (30, 8, 32), (60, 8, 48)])
+def test_the_first_sample_is_a_latin_hypercube(n, batch, rows):
+    strata = np.sort(np.floor(first_sample(fresh(bowl(n)), batch) * rows), axis=0)
     assert strata.T.tolist() == [list(range(rows))] * n
 
 

@@ -1,1 +1,1 @@
-"""`auto` needs no setting but the budget. docs/auto.md describes it, and loop.py is the place to start."""
+"""`auto` needs no setting but the budget. docs/auto-method.md describes it; loop.py is the place to start."""

@@ -19,9 +19,10 @@ STRAYS = 0.25  # of a noisy problem's designs. Noise hides the faint slope that 
 DRAWS, DRAWN = 8, 1000  # so many times so many random designs are searched for one that is new
 
 
-def first_sample(search: Search) -> Floats:
-    """The Latin hypercube that a run begins with."""
-    return UnitCube(search.problem, search.rng).latin_hypercube(first_count(search.problem.n_var, search.m))
+def first_sample(search: Search, batch: int = 1) -> Floats:
+    """The Latin hypercube that a run begins with. It fills a batch, so that no worker is idle."""
+    count = max(first_count(search.problem.n_var, search.m), batch)
+    return UnitCube(search.problem, search.rng).latin_hypercube(count)
 
 
 def propose(search: Search, history: Attempt, pending: Floats, count: int, with_model: bool) -> Floats:
