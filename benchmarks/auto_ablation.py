@@ -48,7 +48,7 @@ BREEDING = {
     "parents from the ends": patch.object(portfolio, "ENDS", 0),
     "sweeps": patch.object(sweep, "FIRST_AFTER", np.inf),
     "credit": patch.object(
-        Portfolio, "shares", lambda _, present: np.ones((2, 8, 4)) * np.c_[present][..., None]
+        Portfolio, "shares", lambda _, present: np.ones((3, 8, 4)) * np.c_[present][..., None]
     ),
     "all moves but SBX": without_arms(kinds=range(1, 8)),
     "SBX": without_arms(kinds=[moves.SBX]),
@@ -58,7 +58,7 @@ BREEDING = {
     "the final choice": patch.object(archives.Archives, "choose", lambda self, size: self.convergence[:size]),
 }
 CONSTRAINTS = {
-    "parents from the border": without_arms(sources=[1]),
+    "parents from the border": without_arms(sources=[2]),
     "credit for infeasible children": patch.object(archives, "SCOUTING", 0),
 }
 MODEL = {"the model": patch.object(loop, "MODEL_EVALS", 0)}
@@ -72,6 +72,7 @@ SMALL = MODEL | {
     "five further generations on it": patch.object(proposals, "STAGES", ((1, 1.0),)),
     "half batches": patch.object(guide, "EARLY", 0),
 }
+MANY = {"parents from the diversity archive": without_arms(sources=[1])}
 VALLEYS = {"the two plain fits": patch.object(model, "PLAIN_WEIGHTS", [])}
 
 
@@ -135,6 +136,7 @@ def main():
     compare(small, 40, SMALL, 2 * runs)
     compare(smooth, 200, VALLEYS, 2 * runs)
     compare([*cases[::3], small[-1]], 10_000, LONG, runs)
+    compare([Instance(name, 10) for name in ("wfg5", "wfg7", "wfg9")], 10_000, MANY, 2 * runs)
     compare(cases, 10_000, BREEDING, runs, model_evals=0)
     compare(constrained, 10_000, CONSTRAINTS, 3 * runs, model_evals=0)
 

@@ -58,7 +58,7 @@ def test_shares_follow_the_credit_but_starve_no_move():
     portfolio = Portfolio(search, UnitCube(search.problem, search.rng))
     portfolio.arms = np.arange(portfolio.credit.size)
     portfolio.reward(1.0 * (np.unravel_index(portfolio.arms, portfolio.credit.shape)[1] == moves.BALL))
-    shares = portfolio.shares([True] * 2).sum(axis=(0, 2))
+    shares = portfolio.shares([True] * 3).sum(axis=(0, 2))
     assert shares.sum() == pytest.approx(1)
     assert shares[moves.BALL] > 0.6
     assert shares[moves.SBX] > SBX_SHARE

@@ -1,4 +1,4 @@
-"""What `auto` remembers: a convergence archive and, once a constraint is violated, two more."""
+"""What `auto` remembers: a convergence archive, a diversity archive and, under constraints, a border."""
 
 from collections import deque
 
@@ -47,8 +47,8 @@ class Archives:
             credit[rows] = self._update_convergence(children, size)
             if children.violation.any() and len(self.diversity):
                 credit[rows] += SCOUTING * self._scouting(children)
-            if len(self.diversity) or children.violation.any():
-                self._update_diversity(children, 3 * size // 4)
+            self._update_diversity(children, 3 * size // 4)
+            if len(self.border) or children.violation.any():
                 self._update_border(children, 3 * size // 4)
         return credit
 

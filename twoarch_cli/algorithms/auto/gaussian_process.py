@@ -32,7 +32,7 @@ class Process:
     """
 
     def __init__(self, U: Floats, Y: Floats, squeezes: Floats, settings: Floats) -> None:
-        self.stretch, self.weights = np.split(np.exp(settings), [U.shape[1]])
+        self.stretch, self.weights = np.exp(settings[: U.shape[1]]), np.exp(settings[U.shape[1] :])
         slope, bowl, squares, quadratic, bumps, noise = self.weights
         self.Z = Z = U * self.stretch
         self.ZZ, self.products = Z * Z, Z @ Z.T
@@ -42,8 +42,8 @@ class Process:
         covariance.flat[:: len(U) + 1] += noise + 1e-13 * covariance.trace()  # more than rounding takes away
         self.factor = dpotrf(covariance.T, lower=True, overwrite_a=True)[0]
         solutions = dpotrs(self.factor, Y, lower=True)[0]
-        variances = np.maximum((Y * solutions).mean(axis=0), 1e-100)
-        surprises = np.log(variances) / 2 + squeezes + np.log(self.factor.diagonal()).mean()
+        variances = np.maximum((Y * solutions).sum(axis=0) / len(U), 1e-100)
+        surprises = np.log(variances) / 2 + squeezes + np.log(self.factor.diagonal()).sum() / len(U)
         self.scale, self.surprise = (
             int(surprises.argmin()),
             surprises.min(),

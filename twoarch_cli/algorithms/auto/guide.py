@@ -12,7 +12,7 @@ from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.population import Attempt
 from twoarch_cli.core.search import Search
 
-GROWTH = 1 / 36  # between two models, the evaluations grow by this share for each unit of a model's effort
+GROWTH = 1 / 28  # between two models, the evaluations grow by this share for each unit of a model's effort
 EARLY = 48  # evaluations. Each of them teaches so much that half batches pay
 MOST_PROPOSED = 64  # at a time. Breeding has the other evaluations until the next model
 

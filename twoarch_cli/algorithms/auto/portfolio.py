@@ -10,7 +10,7 @@ from twoarch_cli.core.search import Search
 from twoarch_cli.operators.lists import lists_of
 from twoarch_cli.operators.variation import crossover, mutate
 
-SOURCES, SIZES = 2, 4
+SOURCES, SIZES = 3, 4
 SBX_SHARE = 0.25  # before any credit: its rare jumps earn little, but other moves cannot replace them
 ENDS = 0.3  # of the parents from the convergence archive are its best member in some objective
 MEMORY = 4000  # children after which credit has faded to 1/e
@@ -30,7 +30,7 @@ class Portfolio:
 
     def breed(self, archives: Archives, count: int) -> Floats:
         rng = self.search.rng
-        sources = (archives.convergence, archives.border)
+        sources = (archives.convergence, archives.diversity, archives.border)
         edges = self.shares([len(members) > 0 for members in sources]).cumsum()
         self.arms = np.searchsorted(edges, np.sort(rng.random(count)) * edges[-1], side="right")
         source, moves, ranges = np.unravel_index(self.arms, self.credit.shape)
@@ -87,7 +87,7 @@ class Portfolio:
 
 def _neighbours(archives: Archives, F: Floats, shares: Floats) -> Indices:
     """For each row, the member of the convergence archive that has this share of the others nearer to it."""
-    Z, members = archives.frame.normalized(F), archives.frame.normalized(archives.convergence.F)
+    Z, members = archives.wide_frame.normalized(F), archives.wide_frame.normalized(archives.convergence.F)
     order = ((Z[:, np.newaxis] - members) ** 2).sum(axis=2).argsort(axis=1, kind="stable")
     return order[np.arange(len(F)), np.ceil(shares * (len(members) - 1)).astype(np.int64)]
 
