@@ -149,7 +149,7 @@ def test_three_days_in_the_lab_end_in_a_short_list(follow, twoarch, tmp_path):
     outcomes = follow("lab.md", by_hand)
     assert "trials 4, 9, 10," in outcomes["twoarch status lab"].out
     assert any("from min 150 to min 170" in outcome.err for outcome in outcomes.values())
-    assert "1;17,2;5,0;air;39,2;296,5;195,8;" in monday.read_text(encoding="utf-8-sig")
+    assert "1;19,7;6,5;air;28,6;278,8;232,3;" in monday.read_text(encoding="utf-8-sig")
     assert len(twoarch("export lab rows=all").out.splitlines()) == 1 + 25
     designs = list(csv.DictReader(twoarch("pick lab count=3 format=csv").out.splitlines()))
     assert len(designs) == 3

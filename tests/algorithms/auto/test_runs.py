@@ -186,7 +186,7 @@ class Interrupted(BaseException):
     pass
 
 
-@pytest.mark.parametrize("interrupt_at", [3, 29, 75, 215])  # first designs, model, breeding, sweep
+@pytest.mark.parametrize("interrupt_at", [3, 29, 75, 235])  # first designs, model, breeding, sweep
 def test_a_run_resumes_from_its_journal(interrupt_at, tmp_path):
 
     paid, stop = [], [interrupt_at]
@@ -214,7 +214,7 @@ def test_a_run_resumes_from_its_journal(interrupt_at, tmp_path):
         return minimize(problem, "auto", model_evals=50, max_evals=budget, out=out)
 
     with pytest.raises(Interrupted):
-        run(230, tmp_path)
+        run(260, tmp_path)
     stop.clear()
     resumed = run(300, tmp_path)  # and with a larger budget
     in_two_sittings = paid.copy()
