@@ -6,13 +6,13 @@ is the posterior mean of the first two. It takes back a lucky draw, so choosing 
 
 import math
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from twoarch_cli.core.arrays import Floats, Indices, Mask
+from twoarch_cli.core.linear_algebra import one_thread
 
 FEWEST_DESIGNS = 12  # for a model
 _MOST_DESIGNS = 300  # in one model, whose cost grows with their cube
@@ -72,7 +72,7 @@ def smoothed(U: Floats, designs: Indices, y: Floats) -> tuple[Floats, Floats]:
         # Two draws that happen to agree must not make a design look sure, while the others scatter.
         own, usual = draws.squares / np.maximum(counts - 1, 1), draws.squares.sum() / replicates
         return draws.means, np.sqrt(np.maximum(own, _variance(draws, usual)) / counts)
-    with _thread_pools().limit(limits=1):  # the rounding of matrix products depends on the number of threads
+    with one_thread():
         early = _draws_to_tune_on(designs)
         lessons = Draws.of(U, designs[:early], y[:early])
         if len(lessons.U) < FEWEST_DESIGNS or (replicates and not lessons.squares.any()):
@@ -107,13 +107,6 @@ def _draws_to_tune_on(designs: Indices) -> int:
     again = np.setdiff1d(np.arange(len(designs)), np.unique(designs, return_index=True)[1])
     last = int(again[rounded_down(len(again), 1.4) - 1]) if len(again) else 0
     return max(rounded_down(len(designs), 1.15), last + 1)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401, since it brings a pool of its own
-
-    return ThreadpoolController()
 
 
 def _in_units(draws: Draws, kernel: _Kernel) -> Draws:

@@ -44,10 +44,8 @@ class Process:
         solutions = dpotrs(self.factor, Y, lower=True)[0]
         variances = np.maximum((Y * solutions).sum(axis=0) / len(U), 1e-100)
         surprises = np.log(variances) / 2 + squeezes + np.log(self.factor.diagonal()).sum() / len(U)
-        self.scale, self.surprise = (
-            int(surprises.argmin()),
-            surprises.min(),
-        )  # -log likelihood, for one design
+        self.scale = int(surprises.argmin())
+        self.surprise = surprises[self.scale]  # -log likelihood, for one design
         self.w, self.variance = solutions[:, self.scale].copy(), variances[self.scale]
         self.linear = slope * self.w @ Z
         self.square = bowl * self.w @ self.norms + squares * self.w @ self.ZZ

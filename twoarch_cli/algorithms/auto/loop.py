@@ -19,7 +19,7 @@ from twoarch_cli.core.search import Search
 
 MODEL_EVALS = 10_000
 FIRST_SHARE, MOST_FIRST = 0.1, 100  # of the budget. A long run needs the variety of a large first sample
-LEADERS = 5000  # the result is chosen among so many of the latest
+LEADERS = 5000  # the result is chosen among so many of the latest children that led the archive
 MOST_STARTING_DESIGNS = 1000
 
 

@@ -34,14 +34,15 @@ class Model:
         self.unit = np.array([_lower_quartile(column) for column in np.abs(Y - origin).T])
         few = np.linspace(0, len(U) - 1, min(len(U), TUNED_ON)).round().astype(np.int64)
         rounds = min(ROUNDS, int(MOST_EFFORT / effort(Y.shape[1], U.shape[1])))
+        plain = [np.append(np.zeros(U.shape[1]), weights) for weights in PLAIN_WEIGHTS]
         self.processes, self.means = [], []
         for y in map(_without_cliffs, ((Y - origin) / self.unit).T):
             scales = np.column_stack((y, np.arcsinh(y)))
             squeezes = np.column_stack((np.zeros(len(y)), np.log1p(y * y) / 2))
             means = scales.mean(axis=0)
-            settings = likely_settings(points[few], scales[few] - means, squeezes[few].mean(axis=0), rounds)
-            options = [settings] + [np.append(np.zeros(U.shape[1]), weights) for weights in PLAIN_WEIGHTS]
-            fits = [Process(points, scales - means, squeezes.mean(axis=0), option) for option in options]
+            scales -= means
+            likely = likely_settings(points[few], scales[few], squeezes[few].mean(axis=0), rounds)
+            fits = [Process(points, scales, squeezes.mean(axis=0), settings) for settings in (likely, *plain)]
             self.processes.append(min(fits, key=lambda fit: fit.surprise))
             self.means.append(means[self.processes[-1].scale])
         self.tamed = np.array([process.scale == 1 for process in self.processes])

@@ -1,9 +1,6 @@
 """Breed on a model of the problem, and propose the most promising designs."""
 
-from functools import cache
-
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from twoarch_cli.algorithms.auto.archives import Archives
 from twoarch_cli.algorithms.auto.cube import UnitCube
@@ -11,25 +8,21 @@ from twoarch_cli.algorithms.auto.model import Model, squared_distances
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
 from twoarch_cli.algorithms.auto.recall import surroundings, whole_front
 from twoarch_cli.core.arrays import Floats, Indices
+from twoarch_cli.core.linear_algebra import one_thread
 from twoarch_cli.core.population import Attempt, Population
 from twoarch_cli.operators.contributions import add_greatest, even_rays
 from twoarch_cli.operators.dominance import nondominated
 
 LESSONS, BEST = 200, 80  # the model learns from so many designs: the best, and then the latest
-STAGES = (
-    (1, 0.25),
-    (5, 0.75),
-)  # further generations on the model, and the share of a batch chosen after them
-VARIED_FROM, BRED = 100, 1 / 3  # from so many designs on, this share is left to breeding, for variety
+STAGES = ((1, 0.25), (5, 0.75))  # further generations on the model, and the share of designs chosen then
 CHILDREN = 160  # in each of those generations
+VARIED_FROM, BRED = 100, 1 / 3  # from so many designs on, this share is left to breeding, for variety
 REFERENCE = 1.3  # in sides of the frame: a predicted gain in hypervolume ends there
 
 # With one objective:
 FEW = 14  # members of an archive on the model, which then converges within a stage
 LOCAL = 0.5  # the share of models that learn only from the designs around the best
 WIDE_GAPS, LOCAL_GAPS = (-1.5, -0.2), (-2.5, -0.3)  # between designs: log10, in radii of the lessons
-
-_thread_pools = cache(ThreadpoolController)
 
 
 def first_count(n_var: int, m: int) -> int:
@@ -150,7 +143,7 @@ def promising(
         count = int((1 - BRED) * count + cube.rng.random())
     if not count:
         return X
-    with _thread_pools().limit(limits=1):  # the rounding of matrix products depends on the number of threads
+    with one_thread():
         surrogate = Surrogate(cube, surroundings(history, archives, cube), archives)
         rehearsal = Rehearsal(surrogate, portfolio, whole_front(history, archives), size)
         if len(pending):
