@@ -10,8 +10,8 @@ from auto_study import Instance
 import numpy as np
 from rotated_problems import rotated
 
-from twoarch_cli import minimize
-from twoarch_cli.algorithms.auto import archives, guide, loop, model, moves, portfolio, proposals, sweep
+from twoarch_cli import Problem, minimize
+from twoarch_cli.algorithms.auto import archives, guide, loop, model, moves, proposals, sweep
 from twoarch_cli.algorithms.auto.descent import Descent
 from twoarch_cli.algorithms.auto.portfolio import Portfolio
 
@@ -44,8 +44,6 @@ def without_descent():
 
 
 BREEDING = {
-    "the descent": without_descent(),
-    "parents from the ends": patch.object(portfolio, "ENDS", 0),
     "sweeps": patch.object(sweep, "FIRST_AFTER", np.inf),
     "credit": patch.object(
         Portfolio, "shares", lambda _, present: np.ones((3, 8, 4)) * np.c_[present][..., None]
@@ -57,15 +55,13 @@ BREEDING = {
     "the three Gaussians": without_arms(kinds=[moves.NEAR_GAUSSIAN, moves.CENTRE, moves.BALL]),
     "the final choice": patch.object(archives.Archives, "choose", lambda self, size: self.convergence[:size]),
 }
-CONSTRAINTS = {
-    "parents from the border": without_arms(sources=[2]),
-    "credit for infeasible children": patch.object(archives, "SCOUTING", 0),
-}
+CONSTRAINTS = {"parents from the border": without_arms(sources=[2])}
+WALL = {"credit for infeasible children": patch.object(archives, "SCOUTING", 0)}
+DESCENT = {"the descent": without_descent()}
 MODEL = {"the model": patch.object(loop, "MODEL_EVALS", 0)}
 LONG = MODEL | {
     "the model after 1,000": patch.object(loop, "MODEL_EVALS", 1000),
     "the large first sample": patch.object(loop, "FIRST_SHARE", 0),
-    "the share that is bred": patch.object(proposals, "BRED", 0),
 }
 SMALL = MODEL | {
     "the search for its settings": patch.object(model, "ROUNDS", 0),
@@ -77,9 +73,18 @@ VALLEYS = {"the two plain fits": patch.object(model, "PLAIN_WEIGHTS", [])}
 
 
 def own(*shapes):
-    case = Instance("re21")  # like it, these are scored against the front of all runs
-    case.problem = rotated(shapes, 10, seed=1)
-    return case
+    return Instance(rotated(shapes, 10, seed=1))
+
+
+def behind_a_wall(n):
+    """The nearer a design is to the front, the more it violates the constraint, until the wall ends."""
+
+    def evaluate(X):
+        height = 20 * ((X[:, 1:] - 0.3) ** 2).mean(axis=1, keepdims=True)
+        wall = np.where((height > 0.002) & (height < 0.5), 1 - height, -1.0)
+        return np.column_stack((X[:, 0], 1 - X[:, 0])) + height, wall
+
+    return Instance(Problem(evaluate, [0] * n, [1] * n, 2, constraints=1))
 
 
 def compare(cases, budget, parts, runs, **settings):
@@ -135,10 +140,13 @@ def main():
     )
     compare(small, 40, SMALL, 2 * runs)
     compare(smooth, 200, VALLEYS, 2 * runs)
-    compare([*cases[::3], small[-1]], 10_000, LONG, runs)
+    compare([*cases[::3], *small[-3:]], 3000, LONG, 2 * runs)
     compare([Instance(name, 10) for name in ("wfg5", "wfg7", "wfg9")], 10_000, MANY, 2 * runs)
     compare(cases, 10_000, BREEDING, runs, model_evals=0)
+    linked = [case for case in cases if case.group in ("UF, ZCAT, rotated", "LSMOP")]
+    compare(linked, 10_000, DESCENT, 3 * runs, model_evals=0)
     compare(constrained, 10_000, CONSTRAINTS, 3 * runs, model_evals=0)
+    compare([behind_a_wall(n) for n in (21, 31, 41)], 10_000, WALL, 2 * runs + 1)
 
 
 if __name__ == "__main__":

@@ -23,12 +23,14 @@ CASES = [
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=5)
-    seeds = range(STUDY["seed"], STUDY["seed"] + parser.parse_args().runs)
+    parser.add_argument("names", nargs="*", default=[""], help="the starts of instances' names; default: all")
+    options = parser.parse_args()
+    seeds = range(STUDY["seed"], STUDY["seed"] + options.runs)
     print(
         "| | " + " | ".join(f"{budget:,}" for budget in BUDGETS) + " |\n" + "|---" * (len(BUDGETS) + 1) + "|"
     )
     falls = []
-    for case in CASES:
+    for case in (case for case in CASES if case.name.startswith(tuple(options.names))):
         runs = [[minimize(case.problem, "auto", max_evals=b, seed=s).F for s in seeds] for b in BUDGETS]
         case.seen = [F for fronts in runs for F in fronts]
         medians = [np.median([abs(case.scores(F)[0]) for F in fronts]) for fronts in runs]

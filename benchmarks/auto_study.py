@@ -35,10 +35,13 @@ GROUPS = {
 
 
 class Instance:
-    def __init__(self, name, m=None, **parameters):
-        self.problem = make_problem(name, m, **parameters)
+    """A built-in problem by its name, or a Problem whose front is unknown."""
+
+    def __init__(self, problem, m=None, **parameters):
+        name = problem if isinstance(problem, str) else "own"
+        self.problem = make_problem(name, m, **parameters) if name == problem else problem
         self.name = f"{'rotated ' if 'rotation' in parameters else ''}{name} m={self.problem.m}"
-        self.group = next(group for group, starts in GROUPS.items() if self.name.startswith(starts))
+        self.group = next((group for group, starts in GROUPS.items() if self.name.startswith(starts)), None)
         self.seen = []  # fronts, which stand in for the true one where it is unknown
 
     def front(self, out, algo, budget, seed, result="population"):
@@ -73,7 +76,7 @@ class Instance:
     @cached_property
     def _scorers(self):
         reference = self.problem
-        if self.group == "RE":  # their fixed fronts came partly from the algorithms that are compared here
+        if self.group in ("RE", None):  # RE's fixed fronts came partly from the algorithms compared here
             pooled = np.unique(np.vstack(self.seen), axis=0)
             reference = pooled[moocore.is_nondominated(pooled)]
         return [make_metric(name, **settings).scorer(reference) for name, settings in METRICS.items()]

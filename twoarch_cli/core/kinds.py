@@ -122,6 +122,8 @@ class Variable(ABC):
         return value.tolist() if isinstance(value, np.ndarray) else list(value)
 
     def numbers(self, value: Any) -> list[float]:
+        if self.count is None:  # each trial has this done for every variable, and several times
+            return [self.number(self.name, value)]
         return list(map(self.number, self.columns, self.items(value)))
 
 

@@ -13,7 +13,6 @@ from twoarch_cli.algorithms.auto.frame import SteadyFrame
 from twoarch_cli.algorithms.auto.portfolio import SBX_SHARE, Portfolio
 from twoarch_cli.algorithms.auto.sweep import Line
 from twoarch_cli.core.population import Attempt, Population
-from twoarch_cli.core.search import Variation
 
 
 def attempt(F, G=None):
@@ -142,21 +141,3 @@ def test_a_frame_holds_an_outlier_only_while_nothing_dominates_it():
     assert frame.width[1] == 1e12
     frame.follow(front / 100, 11, 0)
     assert 1 < frame.width[1] < 4  # and it shrinks slowly
-
-
-def test_the_ends_of_the_front_have_more_children(monkeypatch):
-    problem, parents = make_problem("dtlz2", m=2, n_var=2), []
-    search, archives = (
-        Search(problem, 10, 100, Variation(p_c=1, eta_c=20, p_m=1, eta_m=20, sbx="clipped"), seed=1),
-        Archives(2, 2, 100),
-    )
-    X = np.column_stack((np.linspace(0, 1, 50), np.full(50, 0.5)))
-    archives.update(Attempt(X, problem.evaluate(X), np.empty((50, 0))), 50)
-
-    def steps(stream, U, rows, *_):
-        parents.append(U[rows, 0])
-        return np.zeros((len(rows), 2))
-
-    monkeypatch.setattr("twoarch_cli.algorithms.auto.portfolio.steps", steps)
-    Portfolio(search, UnitCube(problem, search.rng)).breed(archives, 4000)
-    assert 0.3 < np.isin(parents[0], [0, 1]).mean() < 0.4  # of the convergence archive's parents

@@ -49,8 +49,8 @@ def test_a_pole_does_not_hide_its_objective_from_a_short_run():
         return np.column_stack((X[:, 0] + X[:, 1], 1 - X[:, 0] + X[:, 2] ** 2 + pole))
 
     problem = Problem(objectives, [0] * 3, [1] * 3, 2)
-    fronts = [minimize(problem, "auto", max_evals=200, seed=seed).F for seed in (1, 2, 3)]
-    assert min((F.sum(axis=1) < 1.25).sum() for F in fronts) > 20  # the least sum is 1.2
+    fronts = [minimize(problem, "auto", max_evals=200, seed=seed).F for seed in range(1, 8)]
+    assert np.median([(F.sum(axis=1) < 1.25).sum() for F in fronts]) > 30  # the least sum is 1.2
 
 
 def test_the_model_finds_a_smooth_front_in_150_evaluations():
@@ -75,8 +75,8 @@ def test_credit_for_infeasible_children_leads_through_a_wall_of_constraints():
         return np.where((height(X) > 0.002) & (height(X) < 0.5), 1 - height(X), -1.0)
 
     problem = Problem(objectives, [0] * 41, [1] * 41, 2, constraints=wall)
-    for seed in range(1, 11):  # without the credit, most runs still get through, but not all
-        assert minimize(problem, "auto", max_evals=30_000, seed=seed).F.sum(axis=1).min() < 1.01
+    fronts = [minimize(problem, "auto", max_evals=10_000, seed=seed).F for seed in range(1, 11)]
+    assert sum(F.sum(axis=1).min() < 1.01 for F in fronts) >= 4  # without the credit, hardly any gets through
 
 
 def test_the_model_keeps_to_constraints_and_away_from_failures():

@@ -12,7 +12,6 @@ from twoarch_cli.operators.variation import crossover, mutate
 
 SOURCES, SIZES = 3, 4
 SBX_SHARE = 0.25  # before any credit: its rare jumps earn little, but other moves cannot replace them
-ENDS = 0.3  # of the parents from the convergence archive are its best member in some objective
 MEMORY = 4000  # children after which credit has faded to 1/e
 
 
@@ -38,13 +37,11 @@ class Portfolio:
         places, rivals, mates = rng.random((3, count))
         # The convergence archive is sorted, so the earlier of two places wins a tournament.
         places = np.where(source == 0, np.minimum(places, rivals), places)
-        ends = rng.choice(archives.convergence.F.argmin(axis=0), count)
-        at_end = (source == 0) & (rng.random(count) < ENDS)
         parts = []
         for number, members in enumerate(sources):
             rows = np.flatnonzero(source == number)
             if len(rows):
-                chosen = np.where(at_end[rows], ends[rows], (places[rows] * len(members)).astype(np.int64))
+                chosen = (places[rows] * len(members)).astype(np.int64)
                 U = self.cube.coordinates(members.X)
                 change = steps(self.search.stream, U, chosen, moves[rows], sizes[rows])
                 parts.append((members.X[chosen], members.F[chosen], change))

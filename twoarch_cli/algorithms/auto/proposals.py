@@ -16,7 +16,6 @@ from twoarch_cli.operators.dominance import nondominated
 LESSONS, BEST = 200, 80  # the model learns from so many designs: the best, and then the latest
 STAGES = ((1, 0.25), (5, 0.75))  # further generations on the model, and the share of designs chosen then
 CHILDREN = 160  # in each of those generations
-VARIED_FROM, BRED = 100, 1 / 3  # from so many designs on, this share is left to breeding, for variety
 REFERENCE = 1.3  # in sides of the frame: a predicted gain in hypervolume ends there
 
 # With one objective:
@@ -139,10 +138,6 @@ def promising(
 ) -> Floats:
     """Up to `count` designs, which are fewer if the model expects no gain from more."""
     cube, X = portfolio.cube, history.X[:0]
-    if len(history.X) >= VARIED_FROM:
-        count = int((1 - BRED) * count + cube.rng.random())
-    if not count:
-        return X
     with one_thread():
         surrogate = Surrogate(cube, surroundings(history, archives, cube), archives)
         rehearsal = Rehearsal(surrogate, portfolio, whole_front(history, archives), size)
