@@ -3,15 +3,23 @@
 # ruff: noqa: E402
 
 import os
+import sys
+
+import processor
 
 for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ[_variable] = "1"
+if "--avx2" in sys.argv:
+    processor.switch_off_avx512()
 
 import argparse
+import cProfile
+import pstats
 import statistics
-import sys
 import time
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 
 import moocore
 import numpy as np
@@ -30,8 +38,8 @@ def twoarch(algo: str, m: int, evals: int, seed: int, name: str = "dtlz2") -> Ru
     return lambda: minimize(problem, algo, pop_size=SIZES[m], max_evals=evals, seed=seed).F
 
 
-def twoarch_on_wfg9(algo: str, m: int, evals: int, seed: int) -> Run:
-    return twoarch(algo, m, evals, seed, "wfg9")
+ON = {name: partial(twoarch, name=name) for name in ("wfg9", "c2_dtlz2", "mw4")}
+OTHER_PROBLEMS = [("wfg9", "nsga3", 10), *product(("c2_dtlz2", "mw4"), ("moead", "moeadd"), SIZES)]
 
 
 def dtlz2_in_numpy(X: np.ndarray, m: int = 5) -> np.ndarray:
@@ -74,17 +82,36 @@ def measure(entries: dict[Entry, int]) -> dict[Entry, tuple[float, float]]:
     return {entry: tuple(map(statistics.median, zip(*runs, strict=True))) for entry, runs in samples.items()}
 
 
+def profile(algo: str) -> str:
+    """The five steps that take most of a run with m = 10."""
+    run, profiler = twoarch(algo, 10, EVALS, 1), cProfile.Profile()
+    run()
+    profiler.runcall(run)
+    steps = pstats.Stats(profiler).stats.items()
+    seconds = sorted(((times[2], place[2]) for place, times in steps), reverse=True)
+    whole = sum(own for own, _ in seconds)
+    return ", ".join(f"{name} {own / whole:.0%}" for own, name in seconds[:5])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     ours = [name for name in catalog.names("algo") if name != "pymoo"]
     parser.add_argument("algo", nargs="*", default=ours, help="default: all built-in algorithms")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--slow", action="store_true", help="also the peers that take minutes, once each")
+    parser.add_argument("--avx2", action="store_true", help="switch AVX-512 off")
+    parser.add_argument("--profile", action="store_true", help="only show where one run spends its time")
     options = parser.parse_args()
+    print(processor.vector_code())
+    if options.profile:
+        for algo in options.algo:
+            print(f"`{algo}`: {profile(algo)}")
+        return
     rows = [(algo, m) for algo in options.algo for m in SIZES if m == 10 or (algo, m) in PEERS]
-    entries = dict.fromkeys(
-        [YARDSTICK, (twoarch, "nsga3", 10), (twoarch_on_wfg9, "nsga3", 10)], options.repeats
-    )
+    other_problems = [(name, algo, m) for name, algo, m in OTHER_PROBLEMS if algo in options.algo]
+    entries = {YARDSTICK: options.repeats}
+    for name, algo, m in other_problems:
+        entries |= {(library, algo, m): options.repeats for library in (twoarch, ON[name])}
     for row in rows:
         entries |= {(library, *row): options.repeats for library in (twoarch, *PEERS.get(row, []))}
         entries |= {(library, *row): 1 for library in SLOW_PEERS.get(row, []) if options.slow}
@@ -104,8 +131,10 @@ def main() -> None:
         )
         text = ", ".join(f"{name} {theirs / seconds:.1f} ({score:.3f})" for theirs, score, name in others)
         print(f"| `{algo}` | {m} | {seconds:.3f} | {igd:.3f} | {yardstick / seconds:.1f} | {text} |")
-    wfg9, dtlz2 = (results[library, "nsga3", 10][0] for library in (twoarch_on_wfg9, twoarch))
-    print(f"\nUnder `nsga3` at m = 10, WFG9 costs {wfg9 / dtlz2:.2f} times what DTLZ2 does.")
+    print()
+    for name, algo, m in other_problems:
+        ratio = results[ON[name], algo, m][0] / results[twoarch, algo, m][0]
+        print(f"`{algo}` with m = {m} takes {ratio:.2f} times as long on `{name}` as on `dtlz2`.")
     if "moead" in options.algo:
         child, call = steady_state_in_python(options.repeats)
         print(

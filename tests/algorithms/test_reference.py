@@ -8,7 +8,7 @@ import pytest
 
 from twoarch_cli.algorithms import knea, nsga2, rvea, spea2_sde, two_arch, two_arch2, vaea
 from twoarch_cli.operators.dominance import front_ranks
-from twoarch_cli.operators.epsilon import indicator_fitness, indicator_survival
+from twoarch_cli.operators.epsilon import fitness_to_rank_by, indicator_survival
 from twoarch_cli.operators.stochastic_ranking import shifted_density
 from twoarch_cli.operators.weights import lattice, lattice_size
 
@@ -42,7 +42,7 @@ SURVIVORS = {
 }
 VALUES = {
     "nondominated_ranks": front_ranks,
-    "sra_i1": lambda F, kappa: indicator_fitness(F, kappa, False)[0],
+    "sra_i1": lambda F, kappa: fitness_to_rank_by(F, kappa),
     "sra_i2": shifted_density,
     "lattice_size": lattice_sizes,
 }

@@ -85,6 +85,32 @@ def test_a_function_in_python_gives_the_run_of_the_compiled_problem(algo):
 
 
 @pytest.mark.parametrize("algo", ["moead", "moeadd", "two_archa"])
+@pytest.mark.parametrize("result", ["population", "archive"])
+@pytest.mark.parametrize(
+    ("name", "m"), [("c2_dtlz2", 3), ("c3_dtlz4", 10), ("mw3", 2), ("mw9", 2), ("mw11", 2)]
+)
+def test_compiled_constraints_give_the_run_of_python_ones(algo, result, name, m):
+    compiled = make_problem(name, m)
+    count = compiled.values(compiled.upper)[1].shape[1]
+    in_python = Problem(lambda X: compiled.values(X), compiled.lower, compiled.upper, m, constraints=count)
+    settings = {"pop_size": 15, "max_evals": 4000, "seed": 1, "result": result, "snapshots": 4}
+    first, second = (minimize(problem, algo, **settings) for problem in (compiled, in_python))
+    np.testing.assert_array_equal(first.X, second.X)
+
+
+def test_a_kernel_evaluates_built_in_constraints_without_python(monkeypatch):
+    monkeypatch.delattr(Search, "_evaluate_one")
+    assert minimize(make_problem("mw4"), "moead", pop_size=15, max_evals=400).evals == 400
+
+
+def test_a_limit_on_a_built_in_problem_with_constraints_still_counts():
+    base = make_problem("c2_dtlz2")
+    limits = {"f1": {"max": 0.3}}
+    problem = Problem(base.function, base.lower, base.upper, 3, constraints=1, limits=limits)
+    assert minimize(problem, "moead", pop_size=15, max_evals=2000).F[:, 0].max() <= 0.3
+
+
+@pytest.mark.parametrize("algo", ["moead", "moeadd", "two_archa"])
 @pytest.mark.parametrize(
     ("raised", "caught"), [(ValueError, EvaluationError), (KeyboardInterrupt, KeyboardInterrupt)]
 )

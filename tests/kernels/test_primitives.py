@@ -6,12 +6,24 @@ from scipy import stats
 from twoarch_cli.kernels import exp_log, pairwise, random_numbers, reductions
 
 
+def exp(x):
+    values = np.array(x)
+    exp_log.exponentiate(values, 1.0)
+    return values
+
+
 def test_exp_and_log_are_within_3_ulp():
     rng = np.random.default_rng(1)
     x = np.concatenate((rng.uniform(-700, 700, 2000), rng.normal(size=2000)))
-    np.testing.assert_array_max_ulp([exp_log.exp(v) for v in x], np.exp(x), 3)
+    np.testing.assert_array_max_ulp(exp(x), np.exp(x), 3)
     np.testing.assert_array_max_ulp([exp_log.log(v) for v in np.exp(x)], np.log(np.exp(x)), 3)
-    assert [exp_log.exp(v) for v in (-1e300, -np.inf, 0.0, 1e300)] == [0, 0, 1, np.inf]
+    assert exp([-1e300, -np.inf, 0.0, 1e300] * 4).tolist() == [0, 0, 1, np.inf] * 4
+
+
+def test_row_sums_are_numpys_in_every_bit():
+    for m in range(1, 101):
+        F = np.random.default_rng(m).normal(size=(20, m))
+        assert (reductions.row_sums(F) == F.sum(axis=1)).all()
 
 
 def test_the_generator_is_splitmix64():

@@ -16,9 +16,10 @@ from twoarch_cli.operators import (
     stochastic_ranking,
 )
 from twoarch_cli.operators.crowding import crowding_distance
-from twoarch_cli.operators.epsilon import indicator_survival
+from twoarch_cli.operators.epsilon import fitness_to_rank_by, indicator_fitness, indicator_survival
 from twoarch_cli.operators.truncation import truncate_by_nearest, truncate_by_sparsity
 from twoarch_cli.operators.weights import lattice, uniform_design
+from twoarch_cli.operators.widest_angles import widest_angles
 
 
 @clouds(sizes=((64, 2), (65, 3), (300, 4), (130, 10), (512, 3), (1030, 4)))
@@ -123,7 +124,16 @@ def test_widest_angles(F, same_direction):
         outside, inside = np.unravel_index(across.argmax(), across.shape)
         if same_direction < min(across.max(), 1) and sums[outside] < sums[inside]:
             chosen[[outside, inside]] = True, False
-    assert same_points(F, angles.widest_angles(units, start, size, sums, same_direction), chosen)
+    assert same_points(F, widest_angles(units, start, size, sums, same_direction), chosen)
+
+
+@clouds("box", "front", "duplicates")
+@pytest.mark.parametrize("kappa", [0.002, 0.05, 1000])
+@pytest.mark.parametrize("scale", [1, 1e6])
+def test_the_quick_fitness_has_the_order_and_the_ties_of_the_exact_one(F, kappa, scale):
+    F = minmax(F) * scale
+    exact, quick = indicator_fitness(F, np.arange(len(F)), kappa, False)[0], fitness_to_rank_by(F, kappa)
+    assert (np.less.outer(exact, exact) == np.less.outer(quick, quick)).all()
 
 
 @clouds("box", "front", "duplicates", sizes=((7, 2), (33, 3), (70, 5), (130, 10), (400, 10)))

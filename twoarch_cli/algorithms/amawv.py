@@ -19,13 +19,15 @@ from twoarch_cli.kernels.pairwise import (
     squared_distance_to,
     tiled,
 )
-from twoarch_cli.operators.angles import directions, widest_angles
+from twoarch_cli.kernels.reductions import row_sums
+from twoarch_cli.operators.angles import directions
 from twoarch_cli.operators.constraints import contending_rows, least_violating
 from twoarch_cli.operators.decomposition import TCHEBYCHEFF, Subproblems, evolve, neighbourhoods, scalarize
 from twoarch_cli.operators.dominance import distinct, nondominated
 from twoarch_cli.operators.normalization import extent, extreme_rows, intercepts, rescale
 from twoarch_cli.operators.truncation import truncate_by_nearest
 from twoarch_cli.operators.weights import weights_towards
+from twoarch_cli.operators.widest_angles import widest_angles
 
 _STAGES = 20  # the weights adapt after every 5% of the run, but not in its first or last 10%
 
@@ -82,7 +84,7 @@ def maintain_archive(translated: Floats, capacity: int) -> Indices:
     scale = intercepts(translated[extremes], fallback=extent(translated)[1])
     normalized = rescale(translated, np.zeros(m), scale)  # eq. 5
     units, lengths = directions(normalized)
-    central = np.argpartition(-units.sum(axis=1), min(m, capacity))[:m]
+    central = np.argpartition(-row_sums(units), min(m, capacity))[:m]
     concave = lengths[central].mean() * math.sqrt(m) > 1.1  # eq. 7
     seeds = np.zeros(len(translated), bool)
     seeds[extremes[:capacity]] = True

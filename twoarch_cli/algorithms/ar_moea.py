@@ -10,12 +10,13 @@ from twoarch_cli.core.search import Search
 from twoarch_cli.kernels.compiled import kernel
 from twoarch_cli.kernels.pairwise import DOT, SQUARED, measure, tiled
 from twoarch_cli.kernels.reductions import argmin
-from twoarch_cli.operators.angles import directions, widest_angles
+from twoarch_cli.operators.angles import directions
 from twoarch_cli.operators.dominance import distinct, feasible_first, fill_fronts, nondominated
 from twoarch_cli.operators.igd_ns import igd_ns_without_each, truncate_by_igd_ns
 from twoarch_cli.operators.mating import tournament
 from twoarch_cli.operators.variation import reproduce
 from twoarch_cli.operators.weights import FLOOR, lattice
+from twoarch_cli.operators.widest_angles import widest_angles
 
 ARCHIVE_RATIO = 3  # archive members for each vector of the lattice
 

@@ -12,9 +12,9 @@ from twoarch_cli.core.population import Population
 from twoarch_cli.core.search import Search
 from twoarch_cli.kernels.compiled import inline_kernel, kernel
 from twoarch_cli.kernels.formula import evaluate_one
-from twoarch_cli.kernels.pairwise import DOT, measure, tiled
+from twoarch_cli.kernels.pairwise import DOT, greatest_measure, tiled
 from twoarch_cli.kernels.random_numbers import two_below, uniform
-from twoarch_cli.kernels.reductions import argmax, greatest
+from twoarch_cli.kernels.reductions import greatest
 from twoarch_cli.operators.angles import directions
 from twoarch_cli.operators.breeding import Breeding, breed, breeding, draw_spreads
 from twoarch_cli.operators.decomposition import lower_ideal, neighbourhoods, scalarize
@@ -172,8 +172,7 @@ def _join(i: int, F: Floats, regions: Regions, levels: Levels) -> None:
         regions.sums[:] = math.nan
     for k in range(F.shape[1]):
         regions.translated[k] = F[i, k] - regions.ideal[k]
-    measure(DOT, regions.translated, regions.tiles, regions.row)
-    region = regions.of[i] = max(argmax(regions.row), 0)
+    region = regions.of[i] = max(greatest_measure(DOT, regions.translated, regions.tiles, regions.row), 0)
     regions.following[i], regions.first[region] = regions.first[region], i
     regions.sizes[region] += 1
     regions.sums[region] = math.nan

@@ -14,10 +14,10 @@ from twoarch_cli.core.population import Population
 from twoarch_cli.core.search import Search
 from twoarch_cli.kernels.bits import lowest_bit
 from twoarch_cli.kernels.compiled import inline_kernel, kernel
-from twoarch_cli.kernels.exp_log import exp, log
+from twoarch_cli.kernels.exp_log import exponentiate, log
 from twoarch_cli.kernels.pairwise import PRODUCT, aligned, measure, remove, tiled
 from twoarch_cli.kernels.reductions import argmax
-from twoarch_cli.kernels.simd import WIDTH, at_most, greater, load, repeat
+from twoarch_cli.kernels.simd import WIDTH, at_most, greater, load, padded, repeat
 from twoarch_cli.operators.dominance import feasible_first, nondominated
 from twoarch_cli.operators.epsilon import Kappa, indicator_survival
 from twoarch_cli.operators.mating import cross_and_mutate_apart
@@ -105,9 +105,8 @@ def _powers_of_gaps(F: Floats, i: int, rows: Indices, p: float, powers: Floats) 
         gaps, other = powers[place * m :], F[rows[place]]
         for k in range(m):
             gaps[k] = abs(other[k] - F[i, k])
-    count = (len(rows) * m + 15) // 16 * 16  # whole vectors, since a remainder would be slow
-    for place in range(count):  # two short loops are quicker than one with a long chain of operations
-        logarithm = p * log(max(powers[place], 1e-300))
-        powers[place] = logarithm if powers[place] > 0 else -math.inf
+    count = padded(len(rows) * m)
     for place in range(count):
-        powers[place] = exp(powers[place])
+        logarithm = log(max(powers[place], 1e-300))
+        powers[place] = logarithm if powers[place] > 0 else -math.inf
+    exponentiate(powers[:count], p)

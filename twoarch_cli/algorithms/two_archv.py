@@ -14,11 +14,11 @@ from twoarch_cli.core.search import Search
 from twoarch_cli.kernels.compiled import kernel
 from twoarch_cli.kernels.pairwise import EPSILON_EITHER, nearest_earlier, remove, tiled
 from twoarch_cli.kernels.random_numbers import uniform
-from twoarch_cli.kernels.reductions import argmin
-from twoarch_cli.operators.angles import vector_angle_survival
+from twoarch_cli.kernels.reductions import argmin, row_sums
 from twoarch_cli.operators.dominance import feasible_first, fill_fronts
 from twoarch_cli.operators.mating import cross_and_mutate_apart
 from twoarch_cli.operators.normalization import normalize
+from twoarch_cli.operators.widest_angles import vector_angle_survival
 
 
 def two_archv(
@@ -47,7 +47,7 @@ def update_convergence(F: Floats, size: int, curvature: float, stream: Bits) -> 
     """Algorithm 2: the epsilon indicator with boundary protection."""
     rows, _ = fill_fronts(F, size)
     normalized = normalize(F.take(rows, axis=0))
-    distance = (normalized**curvature).sum(axis=1)  # in the same order as eq. 4
+    distance = row_sums(normalized**curvature)  # in the same order as eq. 4
     return rows[_resolve_closest_pairs(normalized, distance, size, stream)]
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.search import Search
-from twoarch_cli.operators.angles import vector_angle_survival
 from twoarch_cli.operators.dominance import feasible_first, fill_fronts
 from twoarch_cli.operators.mating import random_members
 from twoarch_cli.operators.normalization import normalize
 from twoarch_cli.operators.variation import reproduce
+from twoarch_cli.operators.widest_angles import vector_angle_survival
 
 
 def vaea(search: Search) -> Iterator[Population]:

@@ -11,11 +11,13 @@ from twoarch_cli.core.arrays import Floats
 
 
 class CompiledFunction(ABC):
-    """Objectives as machine code. kernels/formula.py makes one."""
+    """A problem's function as machine code. kernels/formula.py makes one."""
+
+    constraint_count = 0
 
     @abstractmethod
-    def __call__(self, X: Floats) -> Floats:
-        """The objectives of each row."""
+    def __call__(self, X: Floats) -> Any:
+        """The objectives F of each row. With constraints it gives the pair (F, G)."""
 
     @abstractmethod
     def handle(self, n_var: int) -> Any:

@@ -226,11 +226,13 @@ class Search:
     def _pay_for(self, X: Floats) -> Attempt:
         """Evaluate as many rows as the budget allows, and count them."""
         X = X[: self.budget.room]
-        if self._formula is not None:
-            attempt = Attempt(X, self._formula(X), np.empty((len(X), 0)))
-        else:
+        if self._formula is None:
             designs = self.admissible(X)
             attempt = self._as_attempt(designs, self._original.functions(designs))
+        elif self._formula.constraint_count:
+            attempt = Attempt(X, *self._formula(X))
+        else:
+            attempt = Attempt(X, self._formula(X), np.empty((len(X), 0)))
         self.budget.spend(len(X))
         self.invalid += self._mark_failures(attempt)
         return attempt
@@ -302,8 +304,11 @@ class Search:
 
 def _plain_formula(problem: Problem) -> CompiledFunction | None:
     """The problem's machine code, if nothing needs to be done before or after it."""
-    if problem.constrained or problem.repair or problem.rules or problem.expensive:
+    function, functions = problem.function, problem.functions
+    if not isinstance(function, CompiledFunction) or problem.repair or problem.rules or problem.expensive:
         return None
     if problem.integers.any() or not problem.space.is_box or problem.maximize.any():
         return None
-    return problem.function if isinstance(problem.function, CompiledFunction) else None
+    if functions.constraints.function or functions.equalities or functions.limits:
+        return None
+    return function if function.constraint_count == len(functions.constraints.names) else None

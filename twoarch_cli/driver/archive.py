@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Indices
-from twoarch_cli.core.limits import MAX_MAGNITUDE
 from twoarch_cli.core.population import Population
 from twoarch_cli.core.search import Search
 from twoarch_cli.kernels.compiled import kernel
@@ -43,7 +42,7 @@ class Archive:
     def around_kernel(self, handle: Any, count: int) -> Iterator[Any]:
         recorder, rows = recording(handle, self._n_var, self._search.m, count)
         yield recorder
-        self._append(rows[(np.abs(rows[:, self._n_var :]) <= MAX_MAGNITUDE).all(axis=1)])
+        self._append(rows[rows[:, -1] == 0, :-1])
 
     def choose(self, last: Population) -> Population:
         """At most a population of non-dominated designs. The choice starts from the `last` population."""

@@ -1,11 +1,14 @@
-"""exp and log without a library call, so that loops over them vectorise. Both are good to 3 ulp."""
+"""exp and log without a library call, so that they work on vectors. Both are good to 3 ulp."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from twoarch_cli.core.arrays import Floats
 from twoarch_cli.kernels.bits import bits_of, float_from, multiply_add
-from twoarch_cli.kernels.compiled import inline_kernel
+from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel
+from twoarch_cli.kernels.simd import WIDTH, load, multiply_add_lanes, power_of_two, repeat, store, where_above
 
 _LN2 = math.log(2)
 _LN2_REST = 2.3190468138462996e-17  # ln 2 - _LN2
@@ -15,18 +18,25 @@ _EXP_SERIES = np.array([1 / math.factorial(k) for k in range(13, -1, -1)])
 _ATANH_SERIES = np.array([2 / k for k in range(21, 0, -2)])
 
 
-@inline_kernel
-def exp(x: float) -> float:
-    """0 below -708, and infinite above 709."""
-    rounded = multiply_add(x, 1 / _LN2, _ROUNDER)
-    n = rounded - _ROUNDER
-    r = multiply_add(n, -_LN2_REST, multiply_add(n, -_LN2, x))  # x = n ln 2 + r
-    series = _EXP_SERIES[0]
+@inner_kernel
+def exp(x: Any) -> Any:
+    """Of each lane: 0 below -708, and infinite above 709. numba's own vectors would wait on each step."""
+    rounded = multiply_add_lanes(x, repeat(1 / _LN2), repeat(_ROUNDER))
+    n = rounded - repeat(_ROUNDER)
+    r = multiply_add_lanes(n, repeat(-_LN2), x)
+    r = multiply_add_lanes(n, repeat(-_LN2_REST), r)  # x = n ln 2 + r
+    series = repeat(_EXP_SERIES[0])
     for k in range(1, len(_EXP_SERIES)):
-        series = multiply_add(series, r, _EXP_SERIES[k])
-    value = series * float_from((bits_of(rounded) + 1023) << 52)
-    value = 0.0 if x < -708 else value
-    return math.inf if x > 709 else value
+        series = multiply_add_lanes(series, r, repeat(_EXP_SERIES[k]))
+    value = where_above(repeat(-708.0), x, repeat(0.0), series * power_of_two(rounded))
+    return where_above(x, repeat(709.0), repeat(math.inf), value)
+
+
+@inline_kernel
+def exponentiate(values: Floats, factor: float) -> None:
+    """Replace each value v by exp(factor v). Their number is a multiple of WIDTH."""
+    for first in range(0, len(values), WIDTH):
+        store(values, first, exp(load(values, first) * repeat(factor)))
 
 
 @inline_kernel

@@ -1,8 +1,8 @@
-"""A problem's objectives as machine code that any kernel can call through its address."""
+"""A problem's functions as machine code that any kernel can call through its address."""
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,16 @@ from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from twoarch_cli.core.arrays import Floats
-from twoarch_cli.core.compiled_function import CompiledFunction
+from twoarch_cli.core.compiled_function import CompiledFunction, PythonHandle
 from twoarch_cli.core.limits import MAX_MAGNITUDE
-from twoarch_cli.kernels.compiled import INTERPRETED, callback, inline_kernel
-from twoarch_cli.kernels.reductions import copy
+from twoarch_cli.kernels.compiled import INTERPRETED, callback, inline_kernel, inner_kernel, instruction
+from twoarch_cli.kernels.reductions import copy, sum_as_numpy
 
 RowFunction = Callable[[Floats, Floats, Floats, Floats], None]
+# An address, constants and scratch. The last place of the scratch holds the violation after each call.
+Handle = tuple[int, Floats, Floats]
 _VECTOR = types.float64[::1]
+_UNCOMPILED: list[RowFunction] = []  # where nothing is compiled, a place in this list is an address
 
 
 class Formula(CompiledFunction):
@@ -31,21 +34,66 @@ class Formula(CompiledFunction):
     def __init__(self, row: RowFunction, m: int, constants: Sequence[float] | Floats = ()) -> None:
         self.row, self.m, self.constants = row, m, np.array(constants, dtype=float)
 
-    def handle(self, n_var: int) -> Any:
+    def handle(self, n_var: int) -> Handle:
         """What `evaluate_one` needs."""
-        scratch = np.empty(2 * (n_var + self.m))
-        if INTERPRETED:
-            return partial(self._evaluate_in_python, scratch)
-        return _machine_code(self.row).address, self.constants, scratch
+        return _address(self.row), self.constants, np.zeros(2 * (n_var + self.m) + 1)
 
     def __call__(self, X: Floats) -> Floats:
         F = np.empty((len(X), self.m))
         _evaluate_rows(self.handle(X.shape[1]), X, F)
         return F
 
-    def _evaluate_in_python(self, scratch: Floats, x: Floats, f: Floats) -> float:
-        self.row(x, f, self.constants, scratch)
-        return _violation(f)
+
+class Composed(Formula):
+    """X -> second(first(X))."""
+
+    def __init__(self, first: Formula, second: Formula) -> None:
+        self.first, self.second, self.m = first, second, second.m
+
+    def handle(self, n_var: int) -> Handle:
+        return _joined(_one_after_another, self.first, self.second, n_var, self.first.m)
+
+
+class Constrained(CompiledFunction):
+    """X -> (F, G), where the constraints G are a formula of the objectives F."""
+
+    def __init__(self, objectives: Formula, constraints: Formula) -> None:
+        self.objectives, self.constraints, self.constraint_count = objectives, constraints, constraints.m
+
+    def handle(self, n_var: int) -> Handle:
+        return _joined(_with_violation, self.objectives, self.constraints, n_var, self.constraints.m)
+
+    def __call__(self, X: Floats) -> tuple[Floats, Floats]:
+        F = self.objectives(X)
+        return F, self.constraints(F)
+
+
+def _joined(row: RowFunction, first: Formula, second: Formula, n_var: int, width: int) -> Handle:
+    """For a `row` that calls both, and keeps `width` values of its own. A float holds any address."""
+    one, other = first.handle(n_var), second.handle(first.m)
+    constants = np.concatenate(([one[0], other[0], len(one[1]), width], one[1], other[1]))
+    return _address(row), constants, np.zeros(width + max(len(one[2]), len(other[2])))
+
+
+@inner_kernel
+def _call_both(x: Floats, between: Floats, result: Floats, joined: Floats, scratch: Floats) -> None:
+    split = 4 + int(joined[2])
+    _call(int(joined[0]), x, between, joined[4:split], scratch)
+    _call(int(joined[1]), between, result, joined[split:], scratch)
+
+
+def _one_after_another(x: Floats, f: Floats, joined: Floats, scratch: Floats) -> None:
+    width = int(joined[3])
+    _call_both(x, scratch[:width], f, joined, scratch[width:])
+
+
+def _with_violation(x: Floats, f: Floats, joined: Floats, scratch: Floats) -> None:
+    g, valid = scratch[: int(joined[3])], True
+    _call_both(x, f, g, joined, scratch[len(g) :])
+    for j in range(len(g)):
+        valid &= math.isfinite(g[j])
+        g[j] = max(g[j], 0.0)
+    scratch[-1] = sum_as_numpy(g) if valid else math.nan
 
 
 def evaluate_one(handle: Any, x: Floats, f: Floats) -> float:
@@ -53,14 +101,13 @@ def evaluate_one(handle: Any, x: Floats, f: Floats) -> float:
 
     `handle` comes from a Formula, or is a PythonHandle. What a Python function raises passes through.
     """
-    return float(handle(x, f))
+    return handle(x, f) if isinstance(handle, PythonHandle) else _by_formula(handle, x, f)
 
 
 @overload(evaluate_one, jit_options={"_nrt": False})
 def _evaluate_one_compiled(handle, x, f):  # type: ignore[no-untyped-def]
     def by_formula(handle, x, f):  # type: ignore[no-untyped-def]
-        _call(handle[0], x, f, handle[1], handle[2])
-        return _violation(f)
+        return _by_formula(handle, x, f)
 
     def in_python(handle, x, f):  # type: ignore[no-untyped-def]
         copy(x, handle.x)
@@ -73,12 +120,21 @@ def _evaluate_one_compiled(handle, x, f):  # type: ignore[no-untyped-def]
 
 
 @inline_kernel
-def _violation(f: Floats) -> float:
-    """A formula has no constraints, so it can only fail."""
+def _by_formula(handle: Handle, x: Floats, f: Floats) -> float:
+    address, constants, scratch = handle
+    _call(address, x, f, constants, scratch)
     valid = True
     for j in range(len(f)):
         valid &= abs(f[j]) <= MAX_MAGNITUDE
-    return 0.0 if valid else math.nan
+    return scratch[-1] if valid else math.nan
+
+
+def _address(row: RowFunction) -> int:
+    if not INTERPRETED:
+        return int(_machine_code(row).address)
+    if row not in _UNCOMPILED:
+        _UNCOMPILED.append(row)
+    return _UNCOMPILED.index(row)
 
 
 @cache
@@ -86,7 +142,7 @@ def _machine_code(row: RowFunction) -> Any:
     return callback(row, types.void(_VECTOR, _VECTOR, _VECTOR, _VECTOR))
 
 
-@intrinsic
+@instruction(lambda address, *arrays: _UNCOMPILED[address](*arrays))
 def _call(typing: Any, address: Any, x: Any, f: Any, constants: Any, scratch: Any) -> Any:
     # numba's first-class functions would do, but cost up to 0.1 ms on each entry to the calling kernel.
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:

@@ -13,7 +13,17 @@ from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.kernels.bits import bits_of, count_bits, float_from, lowest_bit
 from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel, kernel
 from twoarch_cli.kernels.reductions import argmin, find, greatest, least, pop_least
-from twoarch_cli.kernels.simd import WIDTH, at_most, greater, least_lane, lesser, load, repeat, store
+from twoarch_cli.kernels.simd import (
+    WIDTH,
+    at_most,
+    greater,
+    greatest_lane,
+    least_lane,
+    lesser,
+    load,
+    repeat,
+    store,
+)
 
 # What `measure` gives for x and each y, with the additive indicator I(a, b) = max_k (a_k - b_k).
 DOT = 0
@@ -25,6 +35,7 @@ EPSILON_FROM = 5  # I(x, y)
 EPSILON_EITHER = 6  # the lesser of the two
 CHEBYSHEV = 7  # the greater of the two
 SQUARED_CHEBYSHEV = 8  # (|y - x|_2 |y - x|_inf)^2
+LEAST_PRODUCT = 9  # the least x_k y_k
 
 
 @kernel
@@ -66,6 +77,17 @@ def measure(kind: int, x: Floats, tiles: Floats, row: Floats) -> None:
         store(row, block * WIDTH, measure_block(kind, x, tiles, block))
 
 
+@inline_kernel
+def greatest_measure(kind: int, x: Floats, tiles: Floats, row: Floats) -> int:
+    """`measure`, and then the `argmax` of the row, in one pass less."""
+    highest = repeat(-math.inf)
+    for block in range(len(tiles)):
+        values = measure_block(kind, x, tiles, block)
+        store(row, block * WIDTH, values)
+        highest = greater(values, highest)
+    return find(row, greatest_lane(highest))
+
+
 @inner_kernel
 def measure_each(kind: int, points: Floats, tiles: Floats, rows: Floats) -> None:
     """`measure` for a few points. Each block is fetched once, which pays when the tiles outgrow the cache."""
@@ -93,6 +115,11 @@ def measure_block(kind: int, x: Floats, tiles: Floats, block: int) -> Any:
         result = repeat(1.0)
         for k in range(m):
             result = result * (load(tiles, (first + k) * WIDTH) - repeat(x[k]))
+        return result
+    if kind == LEAST_PRODUCT:
+        result = repeat(math.inf)
+        for k in range(m):
+            result = lesser(result, load(tiles, (first + k) * WIDTH) * repeat(x[k]))
         return result
     if kind == SQUARED_CHEBYSHEV:
         high = zero

@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
+
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.kernels.bits import lowest_bit
-from twoarch_cli.kernels.compiled import inline_kernel
+from twoarch_cli.kernels.compiled import inline_kernel, kernel
 from twoarch_cli.kernels.simd import (
     WIDTH,
-    at_most,
+    equal,
     greater,
     greatest_lane,
     least_lane,
@@ -51,10 +53,9 @@ def find(values: Floats, value: float) -> int:
     wanted = repeat(value)
     blocks = len(values) // WIDTH
     for block in range(blocks):
-        lanes = load(values, block * WIDTH)
-        equal = at_most(lanes, wanted) & at_most(wanted, lanes)
-        if equal:
-            return block * WIDTH + lowest_bit(equal)
+        found = equal(load(values, block * WIDTH), wanted)
+        if found:
+            return block * WIDTH + lowest_bit(found)
     for i in range(blocks * WIDTH, len(values)):
         if values[i] == value:
             return i
@@ -91,6 +92,40 @@ def total(values: Floats) -> float:
         lanes = lanes + load(values, block * WIDTH)
     result = sum_of_lanes(lanes)
     for i in range(blocks * WIDTH, len(values)):
+        result += values[i]
+    return result
+
+
+@kernel
+def row_sums(F: Floats) -> Floats:
+    """`F.sum(axis=1)` in every bit. NumPy is slow on short rows."""
+    sums = np.empty(len(F))
+    for i in range(len(F)):
+        sums[i] = sum_as_numpy(F[i])
+    return sums
+
+
+@inline_kernel
+def sum_as_numpy(values: Floats) -> float:
+    """The sum of up to 128 values, rounded as NumPy rounds it: eight running sums, and then the rest."""
+    eights, result = values[: len(values) // 8 * 8], 0.0
+    if len(eights):
+        sums = (
+            _every_eighth(eights, 0) + _every_eighth(eights, 1),
+            _every_eighth(eights, 2) + _every_eighth(eights, 3),
+            _every_eighth(eights, 4) + _every_eighth(eights, 5),
+            _every_eighth(eights, 6) + _every_eighth(eights, 7),
+        )
+        result = (sums[0] + sums[1]) + (sums[2] + sums[3])
+    for i in range(len(eights), len(values)):
+        result += values[i]
+    return result
+
+
+@inline_kernel
+def _every_eighth(values: Floats, first: int) -> float:
+    result = values[first]
+    for i in range(first + 8, len(values), 8):
         result += values[i]
     return result
 

@@ -16,7 +16,8 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from twoarch_cli.core.arrays import Floats
-from twoarch_cli.kernels.compiled import instruction
+from twoarch_cli.kernels.bits import multiply_add
+from twoarch_cli.kernels.compiled import inner_kernel, instruction
 
 WIDTH = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -81,6 +82,12 @@ def broadcast(builder: Any, value: Any, vector: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, vector.count)([0] * vector.count))
 
 
+@inner_kernel
+def padded(count: int) -> int:
+    """The next multiple of WIDTH."""
+    return (count + WIDTH - 1) // WIDTH * WIDTH
+
+
 def _contiguous(array: Any) -> bool:
     return bool(array.layout == "C" and array.dtype == types.float64)
 
@@ -110,15 +117,56 @@ def repeat(typing: Any, value: Any) -> Any:
     return _LANES(types.float64), lambda context, builder, _, x: broadcast(builder, x[0], _VECTOR)
 
 
-@instruction(lambda a, b: ((a <= b) << np.arange(WIDTH, dtype=np.int64)).sum())
-def at_most(typing: Any, a: Any, b: Any) -> Any:
-    """Bit i says whether a <= b in lane i."""
+@instruction(lambda a, b, c: np.array(list(map(multiply_add, a, b, c))))
+def multiply_add_lanes(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, rounded once."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<=", *arguments), ir.IntType(WIDTH))
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, f"llvm.fma.v{WIDTH}f64"), arguments
+        )
+
+    return _LANES(*[_LANES] * 3), generate
+
+
+@instruction(lambda lanes: (lanes.view(np.int64) + 1023 << 52).view(float))
+def power_of_two(typing: Any, lanes: Any) -> Any:
+    """2^n for the whole number n in the lowest bits of each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words = ir.VectorType(ir.IntType(64), WIDTH)
+        exponents = builder.add(builder.bitcast(arguments[0], words), words([1023] * WIDTH))
+        return builder.bitcast(builder.shl(exponents, words([52] * WIDTH)), _VECTOR)
+
+    return _LANES(_LANES), generate
+
+
+def _comparison(holds: Callable[[Floats, Floats], Any], sign: str) -> Any:
+    """Bit i of its result says whether the comparison holds in lane i."""
+
+    def in_python(a: Floats, b: Floats) -> int:
+        return (holds(a, b) << np.arange(WIDTH, dtype=np.int64)).sum()
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(sign, *arguments), ir.IntType(WIDTH))
         return builder.zext(bits, ir.IntType(64))
 
-    return types.int64(_LANES, _LANES), generate
+    return instruction(in_python)(lambda typing, a, b: (types.int64(_LANES, _LANES), generate))
+
+
+at_most = _comparison(operator.le, "<=")
+equal = _comparison(operator.eq, "==")
+
+
+@instruction(lambda a, b, yes, no: np.where(a > b, yes, no))
+def where_above(typing: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
+    """In each lane `yes` where a > b, and else `no`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
+
+    return _LANES(*[_LANES] * 4), generate
 
 
 @instruction(lambda bits, lanes: np.where(bits >> np.arange(WIDTH, dtype=np.int64) & 1, lanes, 0.0))

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from twoarch_cli.core.arrays import Floats, Indices, Mask
-from twoarch_cli.kernels.compiled import inline_kernel, kernel
-from twoarch_cli.kernels.pairwise import DOT, aligned, measure, tiled
-from twoarch_cli.kernels.reductions import argmax, argmin, precedes
+from twoarch_cli.core.arrays import Floats, Indices
+from twoarch_cli.kernels.compiled import kernel
+from twoarch_cli.kernels.pairwise import DOT, greatest_measure, tiled
+from twoarch_cli.kernels.reductions import precedes
 
 
 @kernel
@@ -31,8 +31,7 @@ def associate(F: Floats, unit_vectors: Floats) -> tuple[Indices, Floats]:
     tiles, row = tiled(unit_vectors)
     nearest, distances = np.empty(len(F), np.int64), np.empty(len(F))
     for i in range(len(F)):
-        measure(DOT, F[i], tiles, row)
-        j = nearest[i] = max(argmax(row), 0)
+        j = nearest[i] = max(greatest_measure(DOT, F[i], tiles, row), 0)
         squares = 0.0
         for k in range(F.shape[1]):
             squares += (F[i, k] - row[j] * unit_vectors[j, k]) ** 2
@@ -53,68 +52,3 @@ def _best_of_each(groups: Indices, count: int, keys: Floats) -> Indices:
         if best[groups[i]] < 0 or precedes(keys, i, best[groups[i]]):
             best[groups[i]] = i
     return best
-
-
-def vector_angle_survival(normalized: Floats, ranks: Indices, size: int, axes_from: Floats) -> Indices:
-    """VaEA's choice from the last front: widest angle first; of two in one direction, the better converged.
-
-    With a single front it starts from the rows of `axes_from` nearest to each axis, and the m of least sum.
-    """
-    if len(normalized) <= size:
-        return np.arange(len(normalized))
-    sums = normalized.sum(axis=1)
-    chosen = ranks < ranks.max()
-    if not chosen.any():
-        seeds = [
-            *directions(axes_from)[0].argmax(axis=0),
-            *sums.argsort(kind="stable")[: normalized.shape[1]],
-        ]
-        chosen[list(dict.fromkeys(seeds))[:size]] = True
-    same_direction = math.cos(math.pi / 2 / (size + 1))
-    return widest_angles(directions(normalized)[0], chosen, size, sums, same_direction).nonzero()[0]
-
-
-@kernel
-def widest_angles(units: Floats, start: Mask, size: int, sums: Floats, same_direction: float) -> Mask:
-    """Add to the rows `start` the one at the widest angle from all chosen, until there are `size`.
-
-    After each addition the unchosen row at the least angle from a chosen one takes its place, if their cosine
-    is above `same_direction` and its sum is smaller.
-    """
-    tiles, row = tiled(units)
-    chosen = start.copy()
-    # For each unchosen row: its greatest cosine with a chosen row, and that row.
-    cosine, target = aligned(len(row)), np.zeros(len(row), np.int64)
-    for i in range(len(units)):
-        cosine[i] = math.nan if chosen[i] else -math.inf
-    count = 0
-    for i in range(len(units)):
-        if chosen[i]:
-            _choose(i, units, tiles, row, chosen, cosine, target)
-            count += 1
-    for _ in range(min(size, len(units)) - count):
-        _choose(argmin(cosine), units, tiles, row, chosen, cosine, target)
-        closest = argmax(cosine) if same_direction < 1 else -1
-        if closest >= 0 and cosine[closest] > same_direction and sums[closest] < sums[target[closest]]:
-            displaced = target[closest]
-            _choose(closest, units, tiles, row, chosen, cosine, target)
-            chosen[displaced], target[displaced] = False, displaced
-            for i in range(len(units)):
-                if target[i] == displaced and not chosen[i]:
-                    measure(DOT, units[i], tiles, row)
-                    for j in range(len(units)):
-                        row[j] = row[j] if chosen[j] else math.nan
-                    target[i] = argmax(row)
-                    cosine[i] = row[target[i]]
-    return chosen
-
-
-@inline_kernel
-def _choose(
-    i: int, units: Floats, tiles: Floats, row: Floats, chosen: Mask, cosine: Floats, target: Indices
-) -> None:
-    chosen[i], cosine[i] = True, math.nan
-    measure(DOT, units[i], tiles, row)
-    for j in range(len(row)):
-        if row[j] > cosine[j]:
-            cosine[j], target[j] = row[j], i

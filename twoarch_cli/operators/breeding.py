@@ -13,8 +13,9 @@ from twoarch_cli.core.arrays import Bits, Floats, Indices, Mask
 from twoarch_cli.core.search import Search
 from twoarch_cli.kernels.bits import bits_of, float_from
 from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel, kernel
-from twoarch_cli.kernels.exp_log import exp, log
+from twoarch_cli.kernels.exp_log import exponentiate, log
 from twoarch_cli.kernels.random_numbers import draw, fraction, reserve, uniform
+from twoarch_cli.kernels.simd import padded
 from twoarch_cli.kernels.stack import BATCH, batch_of_floats, batch_of_indices
 from twoarch_cli.operators.lists import (
     MOST_INVERTED,
@@ -96,14 +97,18 @@ def draw_spreads(settings: Breeding, pairs: int) -> Floats:
         draw_segments(settings.lists, settings.stream, table, settings.CR)
         return table
     state = reserve(settings.stream, len(spreads))
-    exponent = 1 / (settings.eta_c + 1)
+    sizes = np.zeros(padded(len(spreads)))
     for i in range(len(spreads)):
         bits = draw(state, i)
-        size = u = fraction(bits)
-        if settings.far_from_bound is None:
-            size = exp(log(2 * min(u, 1 - u)) * (exponent if u <= 0.5 else -exponent))
-        signed = size if bits & np.uint64(1) else -size
-        spreads[i] = signed if bits & np.uint64(2) else 0.0
+        sign = 1.0 if bits & np.uint64(1) else -1.0
+        sizes[i], spreads[i] = fraction(bits), sign if bits & np.uint64(2) else 0.0
+    if settings.far_from_bound is None:
+        for i in range(len(spreads)):
+            logarithm = log(2 * min(sizes[i], 1 - sizes[i]))
+            sizes[i] = logarithm if sizes[i] <= 0.5 else -logarithm
+        exponentiate(sizes, 1 / (settings.eta_c + 1))
+    for i in range(len(spreads)):
+        spreads[i] *= sizes[i]
     draw_segments(settings.lists, settings.stream, table, 1.0)
     if settings.p_c < 1:
         for pair in range(pairs):

@@ -48,8 +48,13 @@ def scalarize(f: Floats, ideal: Floats, vector: Floats, theta: float) -> float:
 
 @inline_kernel
 def surely_above(f: Floats, ideal: Floats, vector: Floats, theta: float, limit: float) -> bool:
-    """Whether PBI on a unit vector clearly exceeds `limit`. By Pythagoras that needs no root."""
-    if not 0 <= theta <= 1e6:  # Tchebycheff, or a penalty that would magnify what underflows
+    """Whether `scalarize` clearly exceeds `limit`. For PBI on a unit vector, Pythagoras spares the root."""
+    if theta == TCHEBYCHEFF:
+        above = False
+        for k in range(len(f)):
+            above |= (f[k] - ideal[k]) * vector[k] > limit
+        return above
+    if theta > 1e6:  # such a penalty would magnify what underflows
         return False
     along = squares = 0.0
     for k in range(len(f)):

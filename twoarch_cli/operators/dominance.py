@@ -9,6 +9,7 @@ from twoarch_cli.core.population import Population
 from twoarch_cli.kernels.bits import bit
 from twoarch_cli.kernels.chunks import ROWS, WORDS, empty_sets, load_chunk, occupied, only, store_chunk
 from twoarch_cli.kernels.compiled import inline_kernel, kernel
+from twoarch_cli.kernels.reductions import row_sums
 from twoarch_cli.kernels.sorting import sorted_columns
 from twoarch_cli.operators.constraints import contenders
 
@@ -80,7 +81,7 @@ def feasible_first(population: Population, size: int, select: Callable[[Floats, 
 
 def distinct(F: Floats) -> Indices:
     """The first of each group of equal rows."""
-    sums, order = sorted_columns(F.sum(axis=1, keepdims=True))
+    sums, order = sorted_columns(row_sums(F)[:, np.newaxis])
     return _first_of_equals(F, order[0], sums[0]).nonzero()[0]
 
 

@@ -7,7 +7,7 @@ from twoarch_cli.core.errors import InputError
 from twoarch_cli.kernels.compiled import inner_kernel, kernel
 from twoarch_cli.kernels.pairwise import SHIFTED, nearest_earlier, tiled
 from twoarch_cli.kernels.random_numbers import draw, fraction, reserve, uniform
-from twoarch_cli.operators.epsilon import indicator_fitness
+from twoarch_cli.operators.epsilon import fitness_to_rank_by
 from twoarch_cli.operators.normalization import normalize
 
 # A solution is one integer in the sort, of three fields: its rank by I1, its rank by I2, and its row.
@@ -22,7 +22,7 @@ def stochastic_ranking(
     if pc_min > pc_max:
         raise InputError(f"algo.pc_min={pc_min} is above algo.pc_max={pc_max}: exchange them.")
     F = normalize(F) if normalized else F
-    convergence = indicator_fitness(F, kappa, False)[0]  # eq. 3
+    convergence = fitness_to_rank_by(F, kappa)  # eq. 3
     p_c = pc_min + (pc_max - pc_min) * uniform(stream)
     return stochastic_sort(convergence, shifted_density(F), p_c, stream)[:size]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats
 from twoarch_cli.core.problem import Front, Problem
-from twoarch_cli.kernels.formula import Formula, RowFunction
+from twoarch_cli.kernels.formula import Composed, Constrained, Formula, RowFunction
 from twoarch_cli.problems import fronts, mw_fronts, mw_walls
 from twoarch_cli.problems.mw_walls import Walls
 from twoarch_cli.problems.parts import Size, simplex, sphere, variable_count
@@ -107,13 +107,9 @@ def _problem(
     upper: float = 1.0,
 ) -> Problem:
     n = variable_count(n_var, usual, shape.m + 1)
-    position_and_g = Formula(distance, shape.m)
-
-    def evaluate(X: Floats) -> tuple[Floats, Floats]:
-        F = shape(position_and_g(X))
-        return F, walls.constraints(F)
-
-    return Problem(evaluate, np.zeros(n), np.full(n, upper), shape.m, constraints=walls.count, front=front)
+    function = Constrained(Composed(Formula(distance, shape.m), shape), walls.constraints)
+    count = function.constraint_count
+    return Problem(function, np.zeros(n), np.full(n, upper), shape.m, constraints=count, front=front)
 
 
 # The three distance functions. Each writes the position variables into p, and then g.

@@ -4,36 +4,36 @@ A wall is a smooth function of the objectives, and the feasible region ends only
 problems each wall is a constraint. In MW9-13 a constraint is the product of two walls, whose signs must fit.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import asin, atan2, cos, exp, pi, sin, sqrt
 
 import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Mask
-from twoarch_cli.kernels.formula import Formula
+from twoarch_cli.kernels.formula import Composed, Formula
 from twoarch_cli.problems.parts import total
 
 
 @dataclass(frozen=True)
 class Walls:
     values: Formula  # from objectives to one column for each wall
-    count: int  # of constraints
-    combine: Callable[[Floats], Floats] = lambda values: values
+    combine: Formula | None = None  # from those to the constraints, unless each wall is one
 
-    def constraints(self, F: Floats) -> Floats:
-        return self.combine(self.values(F))
+    @property
+    def constraints(self) -> Formula:
+        return Composed(self.values, self.combine) if self.combine else self.values
 
     def allow(self, F: Floats) -> Mask:
         return np.all(self.constraints(np.ascontiguousarray(F)) <= 0, axis=1)
 
 
-def _within_each_pair(values: Floats) -> Floats:
-    return values[:, 0::2] * values[:, 1::2]
+def _within_each_pair(wall: Floats, g: Floats, constants: Floats, scratch: Floats) -> None:
+    for k in range(len(g)):
+        g[k] = wall[2 * k] * wall[2 * k + 1]
 
 
-def _within_any_pair(values: Floats) -> Floats:
-    return _within_each_pair(values).min(axis=1, keepdims=True)
+def _within_either_pair(wall: Floats, g: Floats, constants: Floats, scratch: Floats) -> None:
+    g[0] = min(wall[0] * wall[1], wall[2] * wall[3])
 
 
 def _teeth(f: Floats, wall: Floats, frequency: Floats, scratch: Floats) -> None:
@@ -118,22 +118,22 @@ def _mw14(f: Floats, wall: Floats, constants: Floats, scratch: Floats) -> None:
 def _between_parabolas(*pairs: tuple[float, float, float, float, float]) -> Walls:
     """A pair is the constraint sign (a - b f1^2 - f2) (c - d f1^2 - f2), given as sign, a, b, c, d."""
     table = [number for sign, a, b, c, d in pairs for number in (sign, a, b, 1, c, d)]
-    return Walls(Formula(_parabolas, 2 * len(pairs), table), len(pairs), _within_each_pair)
+    return Walls(Formula(_parabolas, 2 * len(pairs), table), Formula(_within_each_pair, len(pairs)))
 
 
-MW1 = Walls(Formula(_teeth, 1, [2]), 1)
-MW2 = Walls(Formula(_teeth, 1, [3]), 1)
-MW3 = Walls(Formula(_mw3, 2), 2)
-MW4 = Walls(Formula(_mw4, 1), 1)
-MW5 = Walls(Formula(_mw5, 3), 3)
-MW6 = Walls(Formula(_mw6, 1), 1)
-MW7 = Walls(Formula(_mw7, 2), 2)
-MW8 = Walls(Formula(_mw8, 1), 1)
-MW9 = Walls(Formula(_mw9, 4), 1, _within_any_pair)
+MW1 = Walls(Formula(_teeth, 1, [2]))
+MW2 = Walls(Formula(_teeth, 1, [3]))
+MW3 = Walls(Formula(_mw3, 2))
+MW4 = Walls(Formula(_mw4, 1))
+MW5 = Walls(Formula(_mw5, 3))
+MW6 = Walls(Formula(_mw6, 1))
+MW7 = Walls(Formula(_mw7, 2))
+MW8 = Walls(Formula(_mw8, 1))
+MW9 = Walls(Formula(_mw9, 4), Formula(_within_either_pair, 1))
 MW10 = _between_parabolas((-1, 2, 4, 2, 8), (1, 2, 2, 2, 16), (1, 1, 1, 1.2, 1.2))
 MW11 = _between_parabolas(
     (-1, 3, 1, 3, 2), (1, 3, 0.625, 3, 7), (-1, 1.62, 0.18, 1.125, 0.125), (1, 2.07, 0.23, 0.63, 0.07)
 )
-MW12 = Walls(Formula(_mw12, 4), 2, _within_each_pair)
-MW13 = Walls(Formula(_mw13, 4), 2, _within_each_pair)
-MW14 = Walls(Formula(_mw14, 1), 1)
+MW12 = Walls(Formula(_mw12, 4), Formula(_within_each_pair, 2))
+MW13 = Walls(Formula(_mw13, 4), Formula(_within_each_pair, 2))
+MW14 = Walls(Formula(_mw14, 1))
