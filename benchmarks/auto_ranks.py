@@ -1,4 +1,4 @@
-"""The mean ranks of `auto` and its rivals in study=auto, as tables and a figure for docs/auto-evidence.md."""
+"""The mean ranks of `auto` and its rivals in study=auto, as tables and a figure for docs/evidence/auto.md."""
 
 import argparse
 from pathlib import Path

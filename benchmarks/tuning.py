@@ -2,7 +2,7 @@
 
     python benchmarks/tuning.py outputs/tuning-benchmark.json
 
-The file keeps each finished tuning, so the command resumes. docs/tuning.md has the method and the figures.
+The file keeps each finished tuning, so the command resumes. docs/evidence/tuning.md has the method.
 """
 
 import json

@@ -90,7 +90,7 @@ def test_workers_for_a_cheap_problem_are_not_ignored_in_silence():
 
 
 def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[1] / "docs/guides/python.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 
 _SPECIAL_IN_QUOTES = re.compile(r"[$%`!]")
 # Outside quotes: also a word that PowerShell splits or expands, and a variable set before the command.
@@ -19,7 +19,7 @@ def faults(command):
     return _SPECIAL.findall("_".join(parts[::2])) + _SPECIAL_IN_QUOTES.findall("".join(parts[1::2]))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_commands_work_in_every_shell(page):
     """A block marked `bash` or `bat` is for one shell, and the text must say so."""
     text = page.read_text(encoding="utf-8")

@@ -29,7 +29,7 @@ def follow(twoarch, tmp_path):
                     program, *words = shlex.split(line)
                     outcomes[line] = twoarch("", *words)
                     assert (program, outcomes[line].status) == ("twoarch", 0), outcomes[line].err
-            elif language == "text" and page == "lab.md":
+            elif language == "text" and page == "tutorials/lab.md":
                 assert block in outcomes[line].out
             elif name := re.match(r"(?:# @package .*\n)?# (mine/\S+)\n", block):
                 (tmp_path / name[1]).parent.mkdir(parents=True, exist_ok=True)
@@ -41,7 +41,7 @@ def follow(twoarch, tmp_path):
 
 
 def test_comparing_an_own_algorithm_ends_in_a_latex_table(follow, tmp_path):
-    outcomes = follow("tutorial-compare.md")
+    outcomes = follow("tutorials/compare.md")
     assert "better than Shift" in " ".join(outcomes["twoarch report paper"].out.split())
     assert "F=0.3" in outcomes["twoarch report paper algo=shift"].out
     assert len(list(tmp_path.glob("paper/cells/*/seed-*.npz"))) == 160
@@ -52,7 +52,7 @@ def test_comparing_an_own_algorithm_ends_in_a_latex_table(follow, tmp_path):
 
 
 def test_a_variant_is_tuned_and_ends_in_a_compiled_paper(follow, tmp_path):
-    outcomes = follow("tutorial-paper.md")
+    outcomes = follow("tutorials/paper.md")
     tuned = yaml.safe_load((tmp_path / "mine/study/tuned.yaml").read_text())["tuned"]["variant"]["settings"]
     paper = tmp_path / "manuscript"
     settings = (paper / "settings.tex").read_text()
@@ -66,14 +66,20 @@ def test_a_variant_is_tuned_and_ends_in_a_compiled_paper(follow, tmp_path):
 
 
 def test_the_page_on_papers(follow, tmp_path):
-    follow("paper.md")
+    follow("guides/paper.md")
     for name in ("main.tex", "fronts.pdf", "supplement/scores.csv", "supplement/versions.txt"):
         assert (tmp_path / "paper" / name).stat().st_size
     compiled(tmp_path / "paper")
 
 
+def test_each_picture_of_the_page_on_figures_has_its_command(follow, tmp_path):
+    follow("guides/figures.md")
+    shown = re.findall(r"pictures/(\w+\.png)", (ROOT / "docs/guides/figures.md").read_text(encoding="utf-8"))
+    assert sorted(shown) == sorted(file.name for file in tmp_path.glob("*.png"))
+
+
 def test_the_page_for_users_of_hydra(follow, tmp_path):
-    outcomes = follow("hydra.md")
+    outcomes = follow("guides/hydra.md")
 
     def of(part):
         (outcome,) = [outcome for line, outcome in outcomes.items() if part in line]
@@ -95,7 +101,7 @@ def test_the_page_for_users_of_hydra(follow, tmp_path):
 
 def test_optimising_a_simulator_ends_in_a_short_list(follow, twoarch, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    follow("tutorial-simulator.md")
+    follow("tutorials/simulator.md")
     picked = twoarch("pick panel count=5 max.mass_kg=30 min.life_h=1000 format=csv").out
     designs = list(csv.DictReader(picked.splitlines()))
     assert len(designs) == 5
@@ -146,7 +152,7 @@ def test_three_days_in_the_lab_end_in_a_short_list(follow, twoarch, tmp_path):
         elif line.endswith("lab wednesday.csv"):
             _fill_in(wednesday)
 
-    outcomes = follow("lab.md", by_hand)
+    outcomes = follow("tutorials/lab.md", by_hand)
     assert "trials 4, 9, 10," in outcomes["twoarch status lab"].out
     assert any("from min 150 to min 170" in outcome.err for outcome in outcomes.values())
     assert "1;19,7;6,5;air;28,6;278,8;232,3;" in monday.read_text(encoding="utf-8-sig")

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from twoarch_cli.report.results import load
     from twoarch_cli.workers.program import Program
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 __all__ = [
     "Optimizer",
     "Population",

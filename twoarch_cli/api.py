@@ -76,6 +76,7 @@ def minimize(
     """Make one run, and return its feasible non-dominated designs.
 
     What is left out has the default of `twoarch run`, which gives the same numbers for the same seed.
+    Bad input raises a ValueError. An exception in your function becomes the cause of a RuntimeError.
 
     Args:
         problem: What is optimised.
@@ -84,7 +85,8 @@ def minimize(
         pop_size: The size of the population.
         max_evals: The budget in evaluations. An expensive problem has no default budget.
         max_generations: The budget in generations after the first population.
-        max_seconds: End the run after this time, with what it has.
+        max_seconds: End the run after this time, with what it has. Evaluations that are under way are
+            finished first, and compiling does not count.
         seed: Every random number comes from it.
         variation: Settings of crossover and mutation, such as {"eta_c": 15} or {"operator": "de"}.
         snapshots: How many earlier fronts to keep.
@@ -97,7 +99,9 @@ def minimize(
         progress: A function that is told how far an expensive run has come, a few times a second.
         asynchronous: True gives a free worker its next design at once. The result then depends on the timing.
         retry: "failed" evaluates the failed designs again, and "incomplete" those that lack an output.
-        parameters: Further keywords set the algorithm's parameters.
+        parameters: Further keywords set the algorithm's parameters. If your own algorithm has a parameter
+            with a name from this list, it gets the value, except for `pop_size`, `max_evals`, `seed`,
+            `variation` and `snapshots`.
 
     >>> result = minimize(make_problem("dtlz2", m=3), "nsga3", pop_size=15, max_evals=600, seed=1)
     >>> result.evals, result.X.shape[1], result.F.shape[1]

@@ -1,7 +1,7 @@
 _target_: twoarch_cli.algorithms.auto.loop.auto
 _about_:
   label: Auto
-  source: "this project: docs/auto.md"
+  source: "This project's own algorithm"
   constraints: true
   constraint_rule: "its own: feasibility first, beside an archive that ignores the constraints and one at their border"
   any_budget: true

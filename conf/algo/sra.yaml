@@ -6,5 +6,5 @@ _about_:
   constraint_rule: "feasibility first"
 kappa: 0.05 # scale of the indicator in eq. 3
 pc_min: 0.4 # the probability of comparing by eq. 3 is drawn from [pc_min, pc_max] in each generation
-pc_max: 0.6
+pc_max: 0.6 # the upper end of that range
 normalize: true # min-max normalise before both indicators; PlatEMO does not

@@ -1,5 +1,5 @@
 # auto against the strongest built-in algorithms, on the half of the suites that it was not developed on.
-# docs/auto-evidence.md says how the rivals were chosen.
+# docs/evidence/auto.md says how the rivals were chosen.
 # Add result=archive to let them choose from all evaluations.
 _about_:
   text: "auto against eleven rivals on 60 instances, at two budgets"

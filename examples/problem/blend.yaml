@@ -1,4 +1,4 @@
-# A mortar that is mixed and measured by hand, so there is no command. See docs/lab.md.
+# A mortar that is mixed and measured by hand, so there is no command. See docs/tutorials/lab.md.
 variables:
   water_pct: { lower: 10, upper: 20 }
   fly_ash_pct: { lower: 0, upper: 40 }

@@ -12,7 +12,7 @@ import pytest
 
 from twoarch_cli.analysis.options import Options
 from twoarch_cli.commands import importing, reporting
-from twoarch_cli.commands.main import _MODULES
+from twoarch_cli.commands.main import MODULES
 from twoarch_cli.config.words import Setting
 from twoarch_cli.core import catalog
 from twoarch_cli.core.search import Variation
@@ -145,7 +145,7 @@ def test_an_error_inside_a_query_prints_nothing(offered, monkeypatch):
 
 
 def test_a_query_loads_no_heavy_library_and_no_code_of_the_user(tmp_path):
-    lines = [f"twoarch {command} " for command in _MODULES]
+    lines = [f"twoarch {command} " for command in MODULES]
     lines += ["twoarch run -cd own algo=mine,moead algo.mode=", "twoarch run algo=moead algo.scalarizing=p"]
     code = (
         "import sys; from twoarch_cli.commands.main import main\n"

@@ -10,7 +10,7 @@ from twoarch_cli.core.disk import explained
 from twoarch_cli.core.errors import InputError, unknown
 
 # Imported only when called, so that each command pays for its own libraries alone.
-_MODULES = {
+MODULES = {
     "run": "run",
     "tune": "tune",
     "ask": "ask",
@@ -26,7 +26,7 @@ _MODULES = {
     "list": "listing",
 }
 
-_HELP = """\
+HELP = """\
 usage: twoarch COMMAND [key=value ...]
 
 Run many-objective evolutionary algorithms, and print the comparison tables of their papers.
@@ -79,19 +79,19 @@ def _dispatch(arguments: list[str]) -> int:
     if any(word.partition("=")[0] in ("-sc", "--shell-completion") for word in arguments):
         from twoarch_cli.commands import completion
 
-        return completion.main(arguments, _MODULES)
+        return completion.main(arguments, MODULES)
     word, *rest = arguments or ["--help"]
     if word == "help" and rest:
         word, rest = rest[0], ["--help"]
     if word in ("-h", "--help", "help"):
-        return write(_HELP, None)
+        return write(HELP, None)
     if word in ("-V", "--version") or "--version" in rest:
         return write(f"twoarch {__version__}", None)
     if "=" in word or word.startswith("-"):
         raise InputError(f"the command comes first, as in `twoarch run {word}`.")
-    if word.lower() not in _MODULES:
-        raise unknown("command", word, _MODULES)
-    command = import_module(f"twoarch_cli.commands.{_MODULES[word.lower()]}")
+    if word.lower() not in MODULES:
+        raise unknown("command", word, MODULES)
+    command = import_module(f"twoarch_cli.commands.{MODULES[word.lower()]}")
     try:
         return int(command.main(rest))
     except SystemExit as stop:  # argparse, after --help or a wrong flag

@@ -29,7 +29,7 @@ settings:
   axes=shared              or own: each panel of kind=front or eaf has its own scale
   titles=full              or score (no seed), name (the algorithm alone): of kind=front
   targets=50               of kind=ecdf: how many, or values of the metric such as 0.1,0.05
-  levels=best,median,worst of kind=eaf; or percentages of the runs, such as 25,50,75
+  levels=best,median,worst  of kind=eaf; or percentages of the runs, such as 25,50,75
   x=KEY y=KEY              the parameters of kind=sensitivity; by default all that vary
   dpi=200                  of a PNG
   rows=front               or all: kind=explore then shows the dominated designs too

@@ -21,7 +21,6 @@ settings (a study's folder brings its own metric, control and layout):
   format=terminal          or markdown, latex, csv, html
 {reporting.SELECTING}
   metric=igd,hv            several metrics give a table each
-  at=N                     score the snapshots at that budget, in place of the runs' results
   extra=NAME               show these extra runs of a study, in place of its main runs
   control=NAME             the column against which the others are tested
   budgets=same             or all, to count also the runs whose budget differs from the rest of their cell

@@ -1,4 +1,4 @@
-"""A study: a paper's whole experiment in one YAML file. docs/running.md gives the schema."""
+"""A study: a paper's whole experiment in one YAML file. docs/reference/files.md gives the schema."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager

@@ -20,7 +20,8 @@ class Result:
         seed: The run's seed.
         evals: The evaluations that were spent.
         pop_size: The population size that the algorithm really used.
-        seconds: The time of the search alone.
+        seconds: The time of the search alone. For an expensive run it adds up all evaluations, as if one
+            worker had made them.
         invalid: How many evaluations failed, or gave NaN, infinity or an objective beyond ±1e150.
         snapshots: F at earlier times, by the evaluations spent until then.
         stopped: Why the run ended before its budget did: "time" for `max_seconds`, "exhausted" if no new

@@ -45,7 +45,7 @@ class Trial:
 
     @property
     def has_answer(self) -> bool:
-        """A failure has one too, if only a value in it was missing or unsound."""
+        """For the optimizer: a failure has one too, if only a value in it was missing or unsound."""
         return self.state == "ok" or (self.state == "failed" and bool(self.outputs or self.unnamed))
 
 

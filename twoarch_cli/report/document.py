@@ -51,7 +51,7 @@ class Report:
 
     @property
     def misfits(self) -> list[str]:
-        """A message for each table that LaTeX cannot fit into its room in readable type."""
+        """For commands: a message for each table that LaTeX cannot fit into its room in readable type."""
         return list(dict.fromkeys(message for table in self.tables for message in latex.misfits(table)))
 
     def to_text(self, width: int = 100, styled: bool = False) -> str:

@@ -48,11 +48,12 @@ _OF_TABLES = (
 def load(folder: str | os.PathLike[str], /, *more: str | os.PathLike[str], **settings: Any) -> Results:
     """Open the results that `twoarch run` or `twoarch import` has stored.
 
-    folder:   the folder that was given as `out=`.
-    more:     further folders to merge with it, and settings as on the command line, such as "algo.F=0.5".
-    settings: any setting of `twoarch report`, such as `algo=["nsga3", "sra"]`, `m=3` or `seed=range(1, 6)`.
-              They hold for every later call, unless that call gives another value. `config_dir=` is
-              the folder with your own metrics.
+    Args:
+        folder: The folder that was given as `out=`.
+        more: Further folders to merge with it, and settings as on the command line, such as "algo.F=0.5".
+        settings: Any setting of `twoarch report`, such as `algo=["nsga3", "sra"]` or `seed=range(1, 6)`.
+            They hold for every later call, unless that call gives another value. `config_dir=` is
+            the folder with your own metrics.
 
     >>> import subprocess, sys, twoarch_cli
     >>> command = "run algo=nsga2,nsga3 problem=dtlz2 m=3 runs=4 max_evals=1000 n_jobs=1 out=demo"
@@ -100,7 +101,7 @@ class Results:
     def scores(self, metric: _Metrics = None, /, *words: str, **settings: Any) -> DataFrame:
         """A row for each run, with `algo`, `problem`, `m`, `seed`, `value` and the run's parameters.
 
-        metric: a name such as "igd" or "hv", or several. The default is the study's, or else IGD or "best".
+        `metric` is a name such as "igd", or several. The default is the study's, or else IGD or "best".
 
         `value` is NaN for a run without a feasible point. `in_mean` is False for a run that the tables leave
         out because it had another budget.
@@ -117,7 +118,7 @@ class Results:
     def history(self, metric: _Metrics = None, /, *words: str, **settings: Any) -> DataFrame:
         """Like `scores`, but with a row for each snapshot of a run, and the `evals` spent until then.
 
-        metric: a name such as "igd" or "hv", or several. The default is the study's, or else IGD or "best".
+        The last row of a run is its result.
 
         >>> import twoarch_cli
         >>> history = twoarch_cli.load("demo").history("igd", algo="nsga3", seed=1)
@@ -132,7 +133,8 @@ class Results:
         """A row for each solution of each run, with its variables and objectives under their names.
 
         The values are in the problem's own units and signs, and a choice is given by its name. An expensive
-        problem also has the number of each `trial`, and all further outputs.
+        problem also has the number of each `trial`, and all further outputs. A variable or objective whose
+        name is taken, such as `m`, becomes `m (variable)` or `m (objective)`.
 
         >>> import twoarch_cli
         >>> solutions = twoarch_cli.load("demo").solutions(algo="nsga3", seed=1)

@@ -1,7 +1,7 @@
 """The journal of an expensive run: a text file with one JSON object on each line, only ever appended to.
 
 A line without the key "event" tells what became of one trial, and replaces all earlier word of that trial.
-docs/storage.md lists the events.
+docs/reference/storage.md lists the events.
 """
 
 import json

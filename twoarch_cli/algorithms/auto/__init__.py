@@ -1,1 +1,1 @@
-"""`auto` needs no setting but the budget. docs/auto-method.md describes it; loop.py is the place to start."""
+"""`auto` needs no setting but the budget. docs/reference/auto.md describes it; start with loop.py."""
