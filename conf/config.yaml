@@ -26,9 +26,9 @@ backend:
 
 variation:
   p_c: 1.0 # probability that a pair is crossed
-  eta_c: 30.0
+  eta_c: 30.0 # distribution index of SBX; a larger one keeps the children nearer to their parents
   p_m: 1/n # probability that a variable mutates
-  eta_m: 20.0
+  eta_m: 20.0 # distribution index of polynomial mutation
   sbx: clipped # clipped (PlatEMO) or bounded (Deb, jMetal, pymoo)
   operator: sbx # or de: differential evolution in place of SBX
   F: 0.5 # of de: the factor on the difference of two parents

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import re
+import textwrap
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
@@ -124,9 +125,12 @@ def signature(function: Any) -> str:
     return str(inspect.Signature(bare))
 
 
-def parameters(group: str, name: str) -> list[tuple[str, ...]]:
-    """Each with its default, and with the comment beside it."""
-    text = (catalog.CONF / group / f"{name}.yaml").read_text(encoding="utf-8")
+def conf(name: str) -> str:
+    return (catalog.CONF / f"{name}.yaml").read_text(encoding="utf-8")
+
+
+def parameters(text: str) -> list[tuple[str, ...]]:
+    """Those of a YAML file, each with its default and with the comment beside it."""
     found = re.findall(r"^([A-Za-z]\w*): (.*?)(?: # (.*))?$", text, re.MULTILINE)
     return [(f"`{key}`", f"`{default}`", escaped(meaning)) for key, default, meaning in found]
 
@@ -138,12 +142,15 @@ def algorithms() -> Iterator[str]:
         "In Python, a parameter is a keyword of `minimize`. [How the algorithms are built](readings.md)\n"
         "has each choice that was made where a source is silent."
     )
+    yield "All algorithms share these settings of crossover and mutation, given as `variation.NAME=VALUE`."
+    variation = conf("config").split("\nvariation:\n")[1].split("\n\n")[0]
+    yield table(["Name", "Default", "Meaning"], parameters(textwrap.dedent(variation)))
     for name in catalog.names("algo"):
         about = catalog.entry("algo", name)["_about_"]
         yield f"## `{name}`"
         lattice = " It has one member for each weight vector." if about.get("lattice") else ""
         yield f"**{about['label']}.** {escaped(about['source'])}.{lattice}"
-        if rows := parameters("algo", name):
+        if rows := parameters(conf(f"algo/{name}")):
             yield table(["Parameter", "Default", "Meaning"], rows)
 
 
@@ -163,7 +170,7 @@ def problems() -> Iterator[str]:
             yield f"Source: {source}." if names == "all" else f"Source of {names}: {source}."
         rows = [[f"`{name}`", objectives(about), about["n"], about["front"]] for name, about in own.items()]
         yield table(["Name", "m", "n", "Front"], rows)
-        settings = owners({name: parameters("problem", name) for name in own})
+        settings = owners({name: parameters(conf(f"problem/{name}")) for name in own})
         if rows := [[*row, names] for row, names in settings.items() if row[0] != "`n_var`"]:
             yield table(["Parameter", "Default", "Meaning", "Problems"], rows)
 

@@ -78,6 +78,12 @@ def test_each_picture_of_the_page_on_figures_has_its_command(follow, tmp_path):
     assert sorted(shown) == sorted(file.name for file in tmp_path.glob("*.png"))
 
 
+def test_the_page_on_one_objective_finds_the_lightest_bar(follow, twoarch):
+    follow("guides/one-objective.md")
+    best = next(csv.DictReader(twoarch("pick bar format=csv").out.splitlines()))
+    assert float(best["mass_kg"]) == pytest.approx(0.00785 * 6e6 / 80 / 80, rel=1e-3)  # as high as it may be
+
+
 def test_the_page_for_users_of_hydra(follow, tmp_path):
     outcomes = follow("guides/hydra.md")
 
