@@ -43,6 +43,7 @@ def without_descent():
     )
 
 
+GAUSSIANS = {"the three Gaussians": without_arms(kinds=[moves.NEAR_GAUSSIAN, moves.CENTRE, moves.BALL])}
 BREEDING = {
     "sweeps": patch.object(sweep, "FIRST_AFTER", np.inf),
     "credit": patch.object(
@@ -52,7 +53,7 @@ BREEDING = {
     "SBX": without_arms(kinds=[moves.SBX]),
     "the moves of one and of few variables": without_arms(kinds=[moves.ONE_VARIABLE, moves.FEW_VARIABLES]),
     "the two differences": without_arms(kinds=[moves.FAR_DIFFERENCE, moves.NEAR_DIFFERENCE]),
-    "the three Gaussians": without_arms(kinds=[moves.NEAR_GAUSSIAN, moves.CENTRE, moves.BALL]),
+    **GAUSSIANS,
     "the final choice": patch.object(archives.Archives, "choose", lambda self, size: self.convergence[:size]),
 }
 CONSTRAINTS = {"parents from the border": without_arms(sources=[2])}
@@ -63,12 +64,14 @@ LONG = MODEL | {
     "the model after 1,000": patch.object(loop, "MODEL_EVALS", 1000),
     "the large first sample": patch.object(loop, "FIRST_SHARE", 0),
 }
-SMALL = MODEL | {
-    "the search for its settings": patch.object(model, "ROUNDS", 0),
+SETTINGS = {"the search for its settings": patch.object(model, "ROUNDS", 0)}
+SMALL = {
+    **MODEL,
+    **SETTINGS,
     "five further generations on it": patch.object(proposals, "STAGES", ((1, 1.0),)),
     "half batches": patch.object(guide, "EARLY", 0),
 }
-MANY = {"parents from the diversity archive": without_arms(sources=[1])}
+DIVERSITY = {"parents from the diversity archive": without_arms(sources=[1])}
 VALLEYS = {"the two plain fits": patch.object(model, "PLAIN_WEIGHTS", [])}
 
 
@@ -138,15 +141,18 @@ def main():
         + "|---" * 6
         + "|"
     )
-    compare(small, 40, SMALL, 2 * runs)
+    compare(small, 40, SMALL, 8 * runs)
+    compare(small, 120, SETTINGS, 3 * runs)
     compare(smooth, 200, VALLEYS, 2 * runs)
     compare([*cases[::3], *small[-3:]], 3000, LONG, 2 * runs)
-    compare([Instance(name, 10) for name in ("wfg5", "wfg7", "wfg9")], 10_000, MANY, 2 * runs)
+    compare([Instance(name, 10) for name in ("wfg5", "wfg7", "wfg9")], 10_000, DIVERSITY, 5 * runs)
+    compare([Instance("wfg4", 10)], 10_000, DIVERSITY, 5 * runs)  # of the confirming half
     compare(cases, 10_000, BREEDING, runs, model_evals=0)
     linked = [case for case in cases if case.group in ("UF, ZCAT, rotated", "LSMOP")]
     compare(linked, 10_000, DESCENT, 3 * runs, model_evals=0)
+    compare([*linked, *smooth[:3], *small[-3:]], 10_000, GAUSSIANS, 3 * runs, model_evals=0)
     compare(constrained, 10_000, CONSTRAINTS, 3 * runs, model_evals=0)
-    compare([behind_a_wall(n) for n in (21, 31, 41)], 10_000, WALL, 2 * runs + 1)
+    compare([behind_a_wall(n) for n in (21, 31, 41)], 10_000, WALL | DIVERSITY, 2 * runs + 1)
 
 
 if __name__ == "__main__":

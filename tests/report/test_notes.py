@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
 
-from twoarch_cli import load
+from twoarch_cli import Problem, load, minimize
 
 ALGOS = ("moead", "nsga3", "two_archv")
 
@@ -133,3 +133,13 @@ def test_shared_settings_are_not_claimed_for_imported_runs(folder, words):
     text = words("table=settings")
     assert "All but b p_c=1, eta_c=7" in text and "b imported=PlatEMO" in text
     assert "| n/a for b; else 1000 |" in words("table=instances", "format=markdown")
+
+
+def test_auto_has_no_population_to_compare_on_an_expensive_problem(twoarch, tmp_path):
+    problem = Problem(
+        lambda X: np.column_stack((X[:, 0], 1 - X.prod(axis=1))), [0, 0], [1, 1], 2, expensive=True
+    )
+    for algo in ("auto", "nsga2"):
+        minimize(problem, algo, max_evals=24, out=tmp_path / "o")
+    report = twoarch("report", str(tmp_path / "o"))
+    assert "NSGA-II" in report.out and "Auto" in report.out and "Unequal" not in report.out

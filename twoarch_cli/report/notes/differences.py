@@ -54,7 +54,9 @@ def _methods(board: Scoreboard) -> list[str]:
 
 
 def _population(sample: Sample) -> int:
-    """The real size, which a lattice may have cut. 0 where an import does not state it."""
+    """The real size, which a lattice may have cut. 0 where an import does not state it, or none is used."""
+    if sample.source.cell.algo == "auto" and sample.source.cell.description.expensive:
+        return 0
     return max(score.pop_size for score in sample.scores.values())
 
 
