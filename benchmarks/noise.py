@@ -107,7 +107,7 @@ def measure(case: Case, algo: str, seed: int, budget: int, noisy: bool) -> list[
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("problems", nargs="*", default=[*CONFIRMED_ON, "queue"])
-    parser.add_argument("--seeds", nargs="+", type=int, default=[11, 12, 13])
+    parser.add_argument("--seeds", nargs="+", type=int, default=list(range(11, 21)))
     parser.add_argument("--algo", default="auto")
     parser.add_argument("--budget", type=int, default=300)
     options = parser.parse_args()

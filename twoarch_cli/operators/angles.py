@@ -6,8 +6,9 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Indices
 from twoarch_cli.kernels.compiled import kernel
-from twoarch_cli.kernels.pairwise import DOT, greatest_measure, tiled
+from twoarch_cli.kernels.pairwise import DOT, measure_block, tiled
 from twoarch_cli.kernels.reductions import precedes
+from twoarch_cli.kernels.simd import WIDTH, greater, repeat, store, where_above
 
 
 @kernel
@@ -28,13 +29,21 @@ def directions(F: Floats) -> tuple[Floats, Floats]:
 @kernel
 def associate(F: Floats, unit_vectors: Floats) -> tuple[Indices, Floats]:
     """For each row the vector at the least angle, and its perpendicular distance from that vector's line."""
-    tiles, row = tiled(unit_vectors)
+    tiles, along = tiled(F)
+    vectors = np.empty(len(along))
+    for block in range(len(tiles)):  # a row in each lane, so that no search across the lanes is needed
+        longest, vector = repeat(-math.inf), repeat(0.0)
+        for j in range(len(unit_vectors)):
+            lengths = measure_block(DOT, unit_vectors[j], tiles, block)
+            longest, vector = greater(lengths, longest), where_above(lengths, longest, repeat(j), vector)
+        store(along, block * WIDTH, longest)
+        store(vectors, block * WIDTH, vector)
     nearest, distances = np.empty(len(F), np.int64), np.empty(len(F))
     for i in range(len(F)):
-        j = nearest[i] = max(greatest_measure(DOT, F[i], tiles, row), 0)
+        j = nearest[i] = int(vectors[i])
         squares = 0.0
         for k in range(F.shape[1]):
-            squares += (F[i, k] - row[j] * unit_vectors[j, k]) ** 2
+            squares += (F[i, k] - along[i] * unit_vectors[j, k]) ** 2
         distances[i] = math.sqrt(squares)
     return nearest, distances
 
