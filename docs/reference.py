@@ -67,6 +67,8 @@ def help_paragraph(paragraph: str) -> Iterator[str]:
     for line in lines:
         key, *meaning = re.split(r"  +", line.strip(), maxsplit=1)
         if meaning:
+            if line.startswith("   "):  # another value of the setting above
+                key = rows[-1][0].strip("`").partition("=")[0] + "=" + key
             rows.append([f"`{key}`", escaped(meaning[0])])
         elif line.startswith("   "):
             rows[-1][1] += " " + escaped(key)
