@@ -69,7 +69,10 @@ class Constrained(CompiledFunction):
 
 
 def _joined(row: RowFunction, first: Formula, second: Formula, n_var: int, width: int) -> Handle:
-    """For a `row` that calls both, and keeps `width` values of its own. A float holds any address."""
+    """For a `row` that calls both, and keeps `width` values at the start of its scratch.
+
+    Its constants begin with the two addresses, which floats hold exactly, and with two lengths.
+    """
     one, other = first.handle(n_var), second.handle(first.m)
     constants = np.concatenate(([one[0], other[0], len(one[1]), width], one[1], other[1]))
     return _address(row), constants, np.zeros(width + max(len(one[2]), len(other[2])))
