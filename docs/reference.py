@@ -11,6 +11,7 @@ from typing import Any
 
 import twoarch_cli
 from twoarch_cli import operators, steps
+from twoarch_cli.commands.listing import objective_counts
 from twoarch_cli.commands.main import HELP, MODULES
 from twoarch_cli.core import catalog
 from twoarch_cli.core.result import Result
@@ -170,7 +171,10 @@ def problems() -> Iterator[str]:
         yield f"## {suite[0].upper()}{suite[1:]}"
         for source, names in owners({name: [about["source"]] for name, about in own.items()}).items():
             yield f"Source: {source}." if names == "all" else f"Source of {names}: {source}."
-        rows = [[f"`{name}`", objectives(about), about["n"], about["front"]] for name, about in own.items()]
+        rows = [
+            [f"`{name}`", objective_counts(catalog.entry("problem", name)), about["n"], about["front"]]
+            for name, about in own.items()
+        ]
         yield table(["Name", "m", "n", "Front"], rows)
         settings = owners({name: parameters(conf(f"problem/{name}")) for name in own})
         if rows := [[*row, names] for row, names in settings.items() if row[0] != "`n_var`"]:
@@ -184,10 +188,6 @@ def owners(facts: dict[str, list[Any]]) -> dict[Any, str]:
         for fact in own:
             names.setdefault(fact, []).append(f"`{name}`")
     return {fact: "all" if len(some) == len(facts) else ", ".join(some) for fact, some in names.items()}
-
-
-def objectives(about: dict[str, Any]) -> str:
-    return str(about.get("m") or (f"{about['min_m']} or more" if "min_m" in about else "any"))
 
 
 def pages() -> dict[Path, str]:

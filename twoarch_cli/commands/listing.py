@@ -103,14 +103,19 @@ def _suite_table(configs: ConfigGroups, suite: str, names: list[str]) -> Printou
     header = ["name", "m", "n", "front", "further parameters" if shared else "parameters"]
     rows = []
     for name, option in options.items():
-        about = option["_about_"]
-        m = fixed_objectives(option) or (f"{about['min_m']} or more" if "min_m" in about else "any")
+        front = str(option["_about_"].get("front", ""))
         further = {key: value for key, value in settings[name].items() if key not in shared}
-        rows.append([name, str(m), _size(option), str(about.get("front", "")), _parameters(further)])
+        rows.append([name, objective_counts(option), _size(option), front, _parameters(further)])
     if not any(row[-1] for row in rows):
         header[-1] = ""
     heading = f"{suite}, with {_parameters(shared)}" if shared else suite
     return [Heading(heading), Listing(header, rows, align="l", indent=2)]
+
+
+def objective_counts(problem: dict[str, Any]) -> str:
+    """The values that m may have."""
+    about = problem["_about_"]
+    return str(fixed_objectives(problem) or (f"{about['min_m']} or more" if "min_m" in about else "any"))
 
 
 def _simple_settings(problem: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from twoarch_cli.core.arrays import Floats, Indices, Mask
 from twoarch_cli.kernels.bits import lowest_bit
-from twoarch_cli.kernels.compiled import inline_kernel, inner_kernel, kernel
+from twoarch_cli.kernels.compiled import inner_kernel, kernel
 from twoarch_cli.kernels.pairwise import DOT, aligned, greatest_measure, measure_block, put, remove, tiled
 from twoarch_cli.kernels.reductions import argmin, least, row_sums
 from twoarch_cli.kernels.simd import (
@@ -35,23 +35,24 @@ def vector_angle_survival(normalized: Floats, ranks: Indices, size: int, axes_fr
         return np.arange(len(normalized))
     units, sums, chosen = directions(normalized)[0], row_sums(normalized), ranks < ranks.max()
     if not chosen.any():
-        _seed(chosen, units if axes_from is normalized else directions(axes_from)[0], sums.copy(), size)
+        seeds = _seeds(units if axes_from is normalized else directions(axes_from)[0], sums)
+        chosen[list(dict.fromkeys(seeds.tolist()))[:size]] = True
     return widest_angles(units, chosen, size, sums, math.cos(math.pi / 2 / (size + 1))).nonzero()[0]
 
 
-@inline_kernel
-def _seed(chosen: Mask, units: Floats, sums: Floats, size: int) -> None:
-    m = units.shape[1]
-    for turn in range(m + min(m, len(units))):
-        if turn < m:
-            i = 0
-            for j in range(len(units)):
-                i = j if units[j, turn] > units[i, turn] else i
-        else:
-            i = argmin(sums)
-            sums[i] = math.nan
-        if size and not chosen[i]:
-            chosen[i], size = True, size - 1
+@kernel
+def _seeds(units: Floats, sums: Floats) -> Indices:
+    """The row nearest to each axis, and then the m rows of least sum. A row may come twice."""
+    count, m = units.shape
+    rows, waiting = np.zeros(m + min(m, count), np.int64), sums.copy()
+    for axis in range(m):
+        for i in range(count):
+            if units[i, axis] > units[rows[axis], axis]:
+                rows[axis] = i
+    for place in range(m, len(rows)):
+        rows[place] = argmin(waiting)
+        waiting[rows[place]] = math.nan
+    return rows
 
 
 class Pool(NamedTuple):
